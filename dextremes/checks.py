@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.special import ndtri
 from tqdm import tqdm
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -55,6 +56,11 @@ def confidence(level: Any) -> float:
     if not 0 < number(level, "level") < 1:
         raise ValueError(f"level must lie strictly between 0 and 1, such as 0.95, not {level}.")
     return float(level)
+
+
+def critical(level: Any) -> float:
+    """The number of standard errors on each side of a normal interval: 1.96 for the level 0.95."""
+    return float(ndtri((1 + confidence(level)) / 2))
 
 
 def resamples(n_resamples: Any) -> int:

@@ -90,7 +90,7 @@ def lr_test(null: Fit, alternative: Fit) -> TestResult:
 
 
 def _discrete_nll(best: Maximum) -> float:
-    return best.data.n * float(best.of_counts()(best.theta[None], np.zeros(1, dtype=int))[0][0])
+    return best.data.n * float(best.of_counts()(best.theta[None], derivatives=False)[0][0])
 
 
 def _require_same_data(maxima: list[Maximum]) -> None:

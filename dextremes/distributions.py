@@ -144,9 +144,8 @@ class _DGPD(_Law):
     model = DGPD
 
     def _two_moments(self, sigma: Array, xi: Array) -> tuple[Array, Array]:
-        mean = _power_sum(1, sigma, xi)[
-            0
-        ]  # E X is the sum of P(X >= k), and E X^2 that of (2k - 1) P(X >= k)
+        # E X is the sum of P(X >= k), and E X^2 that of (2k - 1) P(X >= k).
+        mean = _power_sum(1, sigma, xi)[0]
         return mean, 2 * sigma / (1 - xi) * _power_sum(2, sigma, xi)[1] - mean
 
 

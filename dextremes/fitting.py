@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from . import intervals
-from .checks import Array, Rng, choice, number, warn
+from .checks import Array, Rng, choice, critical, number, warn
 from .intervals import Estimate
 from .maximum import Maximum, maximise
 from .models import MODELS
@@ -57,8 +57,7 @@ class Fit:
     @property
     def cov(self) -> Array:
         """The estimates' covariance matrix, from the observed information, in the order of `params`."""
-        jacobian = self._best.jacobian()
-        return jacobian @ self._best.cov @ jacobian.T
+        return self._best.natural_cov()
 
     @property
     def threshold(self) -> float:
@@ -136,15 +135,15 @@ class Fit:
         return intervals.return_level(self._best, m, level, method, at, n_resamples, rng)
 
     def _summary(self) -> tuple[str, list[list[str]], str]:
-        data = self._best.data
+        best, data = self._best, self._best.data
         title = f"{self.label} fit to {data.n:,.0f} of {data.n_total:,.0f} values, X >= {data.threshold:.15g}"
         if data.censor < np.inf:
             title += f", censored at {data.threshold + data.censor:.15g}"
         rows = [["", "estimate", "std. error", "95% Wald interval"]]
-        for (name, x), se in zip(self.params.items(), np.sqrt(np.diag(self.cov))):
-            interval = f"[{x - 1.959964 * se:.4g}, {x + 1.959964 * se:.4g}]"
-            irregular = np.isnan(se) or self.params.get("xi", 0) <= -0.5
-            rows.append([name, f"{x:.4g}", *(["n/a", "n/a"] if irregular else [f"{se:.3g}", interval])])
+        errors, ends = np.sqrt(np.diag(self.cov)), intervals.wald(best, critical(0.95))
+        for (name, x), se, (lower, upper) in zip(self.params.items(), errors, ends):
+            spread = [f"{se:.3g}", f"[{lower:.4g}, {upper:.4g}]"]
+            rows.append([name, f"{x:.4g}", *(spread if best.smooth and not best.irregular else ["n/a"] * 2)])
         return title, rows, f"NLL {self.nll:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
 
     def __repr__(self) -> str:
@@ -234,13 +233,13 @@ def _caution(best: Maximum) -> None:
             f"Only {data.n:.0f} exceedances: that is too few for reliable estimates. Lower the threshold."
             + (peaks if best.design else "")
         )
-    if best.model.pareto and (best.theta[1] <= -0.5 or np.isnan(best.cov).any()):
+    if best.irregular or not best.smooth:
         where = "on the boundary -1" if best.theta[1] < -0.999 else f"{best.theta[1]:.3f}"
         warn(
             f"The estimate of xi is {where}: the data look as if they had a ceiling. Wald intervals fail at "
             "xi <= -1/2, and the likelihood has corners there, so this maximum may be only a local one."
         )
-    ties = data.counts[data.values == 0].sum()
+    ties = data.on_threshold
     if not best.model.discrete and best.likelihood.delta == 0 and ties > 1:
         warn(
             f"This is only a local maximum: {ties:.0f} values equal the threshold, so with delta=0 the "

@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import expit
 
 from . import profile
-from .checks import Array, Rng, choice, confidence, number, warn
+from .checks import Array, Rng, choice, critical, number, warn
 from .likelihood import gather, working
 from .maximum import Maximum
 from .resampling import refits
@@ -23,11 +23,15 @@ class Estimate(NamedTuple):
         return "{} [{}, {}]".format(*(f"{x:.0f}" if 1e4 <= abs(x) < 1e12 else f"{x:.4g}" for x in self))
 
 
+def wald(best: Maximum, z: float) -> Array:
+    """Each parameter minus and plus z standard errors."""
+    return best.natural(best.theta[None]).T + np.outer(np.sqrt(np.diag(best.natural_cov())), [-z, z])
+
+
 def parameters(best: Maximum, level: float, method: str, n_resamples: int, rng: Rng) -> dict[str, Estimate]:
     z, values = _critical(best, level, method), best.natural(best.theta[None])[0]
     if method == "wald":
-        jacobian = best.jacobian()
-        ends = values[:, None] + np.outer(np.sqrt(np.diag(jacobian @ best.cov @ jacobian.T)), [-z, z])
+        ends = wald(best, z)
     elif method == "profile":
         ends = np.array([profile.parameter_interval(best, j, z) for j in range(len(values))])
     else:
@@ -61,11 +65,7 @@ def tail_probability(
     elif p == 1:
         ends = np.ones(2)
     elif best.data.rate < 1 and log_tail > -1e-3 / best.data.n:
-        # Every exceedance reaches x. Only the rate is uncertain, and Wilson's interval serves for that.
-        n = best.data.n_total
-        ends = (p + z * z / (2 * n) + np.array([-z, z]) * np.sqrt(p * (1 - p) / n + (z / n) ** 2 / 4)) / (
-            1 + z * z / n
-        )
+        ends = _wilson(p, best.data.n_total, z)  # every exceedance reaches x: only the rate is uncertain
     elif method == "profile":
         ends = expit(profile.probability_interval(best, k, row, logit, se, z))
     else:
@@ -113,10 +113,16 @@ def return_level(
 
 def _critical(best: Maximum, level: float, method: str) -> float:
     choice(method, "method", ("wald", "profile", "bootstrap"))
-    if best.model.pareto and best.theta[1] <= -0.5:
+    if best.irregular:
         others = "" if method == "wald" else f", and {method} intervals are only a rough guide"
         warn(f"Wald intervals fail at xi <= -1/2{others}; here xi = {best.theta[1]:.3f}.")
-    return float(ndtri((1 + confidence(level)) / 2))
+    return critical(level)
+
+
+def _wilson(p: float, n: float, z: float) -> Array:
+    """Wilson's interval for a share p of n observations."""
+    spread = np.sqrt(p * (1 - p) / n + (z / n) ** 2 / 4)
+    return (p + z * z / (2 * n) + np.array([-z, z]) * spread) / (1 + z * z / n)
 
 
 def _log_se(best: Maximum, k: float, row: Array | None) -> float:

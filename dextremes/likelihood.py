@@ -101,10 +101,14 @@ class Likelihood:
 
     @np.errstate(all="ignore")
     def __call__(
-        self, theta: Array, members: Array, *, derivatives: bool = True
+        self, theta: Array, members: Array | None = None, *, derivatives: bool = True
     ) -> tuple[Array, Array, Array]:
-        """Value, gradient and Hessian for the tallies `members`; the value is inf where theta is invalid."""
+        """Value, gradient and Hessian at each row of theta; the value is inf where theta is invalid.
+
+        `members` says which tally each row belongs to. By default all belong to the first.
+        """
         n, size = theta.shape
+        members = np.zeros(n, dtype=int) if members is None else members
         value, gradient, hessian = np.zeros(n), np.zeros((n, size)), np.zeros((n, size, size))
         cells = self.values.shape[1]
         height = max(1, _BLOCK // cells)

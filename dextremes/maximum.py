@@ -14,6 +14,7 @@ from .solver import Solution, newton, simplex
 from .tally import Exceedances
 
 _SMALL = 200  # up to this many exceedances, a second peak is likely enough to look for
+IRREGULAR = -0.5  # from this shape down, the estimates are not asymptotically normal
 _ROUGH = -0.45  # near and below xi = -1/2 the end of the support puts corners in the likelihood
 
 
@@ -37,16 +38,25 @@ class Maximum:
     def names(self) -> list[str]:
         return [*self.model.parameters, *(f"sigma_{name}" for name in self.data.covariates)]
 
+    @property
+    def smooth(self) -> bool:
+        return not np.isnan(self.cov).any()
+
+    @property
+    def irregular(self) -> bool:
+        return self.model.pareto and bool(self.theta[1] <= IRREGULAR)
+
     def natural(self, theta: Array) -> Array:
         """The parameters as the user sees them, for a batch of working parameters."""
         if self.design:
             return theta @ self.design.matrix().T
         return np.stack([link.natural(x) for link, x in zip(self.model.parameters.values(), theta.T)], 1)
 
-    def jacobian(self) -> Array:
-        if self.design:
-            return self.design.matrix()
-        return np.diag([link.slope(x) for link, x in zip(self.model.parameters.values(), self.theta)])
+    def natural_cov(self) -> Array:
+        """The covariance of those parameters, by the delta method."""
+        slopes = [link.slope(x) for link, x in zip(self.model.parameters.values(), self.theta)]
+        jacobian = self.design.matrix() if self.design else np.diag(slopes)
+        return jacobian @ self.cov @ jacobian.T
 
     def of_counts(self) -> Likelihood:
         """The likelihood, except that a density fitted to counts gives way to the masses of its floor."""
@@ -122,9 +132,12 @@ def _climb(likelihood: Likelihood, starts: Array, members: Array, patience: int 
     return found
 
 
+def _rough(likelihood: Likelihood, found: Solution) -> Array:
+    return found.theta[:, 1] < _ROUGH if likelihood.model.pareto else np.zeros_like(found.converged)
+
+
 def _at_corner(likelihood: Likelihood, found: Solution) -> Array:
-    rough = found.theta[:, 1] < _ROUGH if likelihood.model.pareto else False
-    return rough & ~found.converged & np.isfinite(found.value)
+    return _rough(likelihood, found) & ~found.converged & np.isfinite(found.value)
 
 
 def _polish(likelihood: Likelihood, found: Solution, members: Array, rough: Array) -> None:
@@ -168,34 +181,44 @@ def maximise(model: Model, data: Exceedances, delta: float) -> Maximum:
         )
     design, start = None, None
     if data.covariates:
-        a, xi = solve(likelihood).theta[0]
-        if np.isnan(a):
-            a, xi = next(_starts(likelihood))[0]
-        design = Design.of(data.covariates, np.exp(a))
-        start = np.r_[1, xi if xi > _ROUGH else 0, np.zeros(len(data.covariates))]
+        design, start = _without_trend(likelihood, data)
         likelihood = replace(likelihood, rows=design.rows(data.covariates))
         likelihood = likelihood.of(data.values, data.counts[None])
 
-    found, local = None, False
-    if data.n > _SMALL:
-        found = solve(likelihood, start)
-    if found is None or not found.converged[0] or (model.pareto and found.theta[0, 1] < _ROUGH):
-        large = len(data.values) > 10 * _SMALL  # then more starts would cost much and find nothing new
-        known = [x for x in (start, found and found.theta) if x is not None]
-        found, local = _search(
-            likelihood, np.vstack([*known, *islice(_starts(likelihood), 2 if large else None)])
-        )
+    found, local = _best_peak(likelihood, data, start)
     if not np.isfinite(found.value[0]):
         raise NoMaximumError(_why_not(likelihood, data))
     cov = np.linalg.inv(data.n * found.hessian[0]) if found.converged[0] else found.hessian[0] * np.nan
     return Maximum(data, likelihood, design, found.theta[0], float(data.n * found.value[0]), cov, local)
 
 
+def _without_trend(pooled: Likelihood, data: Exceedances) -> tuple[Design, Array]:
+    """The design, in units of the scale that fits when covariates are ignored, and that fit as a start."""
+    a, xi = solve(pooled).theta[0]
+    if np.isnan(a):
+        a, xi = next(_starts(pooled))[0]
+    start = np.r_[1, xi if xi > _ROUGH else 0, np.zeros(len(data.covariates))]
+    return Design.of(data.covariates, np.exp(a)), start
+
+
+def _best_peak(likelihood: Likelihood, data: Exceedances, start: Array | None) -> tuple[Solution, bool]:
+    """Trust the first smooth peak of a large sample. In any other case, search from many starts."""
+    starts = [] if start is None else [start]
+    if data.n > _SMALL:
+        first = solve(likelihood, start)
+        if first.converged[0] and not _rough(likelihood, first)[0]:
+            return first, False
+        if np.isfinite(first.value[0]):
+            starts.append(first.theta)
+    large = len(data.values) > 10 * _SMALL  # then more starts would cost much and find nothing new
+    return _search(likelihood, np.vstack([*starts, *islice(_starts(likelihood), 2 if large else None)]))
+
+
 def _why_not(likelihood: Likelihood, data: Exceedances) -> str:
-    model, at_threshold = likelihood.model, data.counts[data.values == 0].sum()
-    if not model.discrete and likelihood.delta == 0 and at_threshold:
+    model, ties = likelihood.model, data.on_threshold
+    if not model.discrete and likelihood.delta == 0 and ties:
         return (
-            f"The likelihood is unbounded and has no local maximum: {at_threshold:.0f} values equal the "
+            f"The likelihood is unbounded and has no local maximum: {ties:.0f} values equal the "
             'threshold, and their density grows without limit as sigma -> 0. Use model="dgpd" or delta=0.5.'
         )
     if data.covariates:

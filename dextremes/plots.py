@@ -16,7 +16,7 @@ from .fitting import Fit, maximum_of
 from .goodness import quantile_residuals
 from .maximum import Maximum
 from .models import MODELS
-from .tally import tally
+from .tally import at_least, tally
 from .thresholds import ThresholdChoice
 
 _STYLES = {"data": ("#333333", "o")} | {name: model.look for name, model in MODELS.items()}
@@ -54,7 +54,7 @@ def survival(
     data = maximum_of(fits[0]).data
     values, counts = data.pooled()
     ax = _axes(ax, label, "P(X ≥ x)")
-    observed, shown = counts[::-1].cumsum()[::-1] / data.n_total, _thin(len(values))
+    observed, shown = at_least(counts) / data.n_total, _thin(len(values))
     ax.plot(
         values[shown] + data.threshold,
         observed[shown],
@@ -157,7 +157,7 @@ def return_levels(
     ax.plot(m, value, color=colour, drawstyle="steps-mid" if step else "default")
     if at is None:
         shown = _thin(len(data.values))
-        waits = data.n_total / data.counts[::-1].cumsum()[::-1]
+        waits = data.n_total / at_least(data.counts)
         ax.plot(
             waits[shown], data.values[shown] + data.threshold, linestyle="", markersize=3, **style("data")
         )

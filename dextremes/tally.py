@@ -39,6 +39,10 @@ class Exceedances:
     def rate(self) -> float:
         return self.n / self.n_total
 
+    @property
+    def on_threshold(self) -> float:
+        return float(self.counts[self.values == 0].sum())
+
     def pooled(self) -> tuple[Array, Array]:
         """Distinct excesses and their counts, whatever the covariates."""
         return _merge(self.values, self.counts)
@@ -47,6 +51,11 @@ class Exceedances:
 def tally(data: Any, counts: Any = None, discrete: bool = True) -> tuple[Array, Array]:
     """Return the distinct values of the data, sorted, and how often each occurs."""
     return _tally(*_rows(data, counts), discrete)
+
+
+def at_least(counts: Array) -> Array:
+    """How many observations reach each value of a tally."""
+    return counts[::-1].cumsum()[::-1]
 
 
 def exceedances(

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from .checks import Array, Rng, confidence, number, progress, resamples, warn
+from .checks import Array, Rng, critical, number, progress, resamples, warn
 from .likelihood import Likelihood
-from .maximum import solve
+from .maximum import IRREGULAR, solve
 from .models import DGPD
 from .resampling import batches
-from .tally import exceedances
+from .tally import Exceedances, at_least, exceedances
 
 _MIN_EXCEEDANCES = 50
 _MIN_CLASSES = 5  # two parameters match three classes exactly, and four almost
@@ -57,8 +56,12 @@ def threshold_scan(
     >>> scan["xi"].round(2).to_dict()
     {13: -0.02, 15: 0.02}
     """
-    z = ndtri((1 + confidence(level)) / 2)
-    values, totals, censor = _tally(data, counts, censor_at)
+    return _scan(exceedances(data, 0, counts, censor_at), thresholds, critical(level))[0]
+
+
+def _scan(data: Exceedances, thresholds: Any, z: float) -> tuple[pd.DataFrame, Array]:
+    """The table, and the working parameters at each threshold. All are fitted as one batch."""
+    values, totals, censor = data.values, data.counts, data.censor
     u = _candidates(values, totals) if thresholds is None else _checked(thresholds, values)
     weights = np.where(values >= u[:, None], totals, 0)
     n, excess = weights.sum(axis=1), np.maximum(values - u[:, None], 0)
@@ -66,10 +69,10 @@ def threshold_scan(
 
     found = solve(likelihood)
     sigma, xi = np.exp(found.theta[:, 0]), found.theta[:, 1]
-    cov, regular = np.full((len(u), 2, 2), np.nan), found.converged & (xi > -0.5)
+    cov, regular = np.full((len(u), 2, 2), np.nan), found.converged & (xi > IRREGULAR)
     cov[regular] = np.linalg.inv(n[regular, None, None] * found.hessian[regular])
     slope = np.column_stack([sigma, -u])  # of sigma - xi u, in (log sigma, xi)
-    mean = (likelihood.shares * excess).sum(axis=1) + (np.nan if values[-1] >= censor else 0)
+    mean = (likelihood.shares * excess).sum(axis=1) if values[-1] < censor else np.full(len(u), np.nan)
     spread = (likelihood.shares * (excess - mean[:, None]) ** 2).sum(axis=1)
 
     table = pd.DataFrame({"n_exceedances": n.astype(np.int64)}, index=pd.Index(map(int, u), name="threshold"))
@@ -80,7 +83,7 @@ def threshold_scan(
     ):
         table[name] = value
         table[f"{name}_lower"], table[f"{name}_upper"] = value - z * variance**0.5, value + z * variance**0.5
-    return table
+    return table, found.theta
 
 
 def select_threshold(
@@ -111,11 +114,11 @@ def select_threshold(
     True
     """
     rng, n_resamples = np.random.default_rng(rng), resamples(n_resamples)
-    values, totals, censor = _tally(data, counts, censor_at)
-    evidence = threshold_scan(values, totals, thresholds=thresholds, censor_at=censor_at)
+    everything = exceedances(data, 0, counts, censor_at)
+    evidence, thetas = _scan(everything, thresholds, critical(0.95))
     evidence["discrepancy"] = [
-        _discrepancy(values[values >= u] - u, totals[values >= u], censor - u, n_resamples, rng)
-        for u in progress(evidence.index, "Thresholds")
+        _discrepancy(everything, u, theta, n_resamples, rng)
+        for u, theta in zip(progress(evidence.index, "Thresholds"), thetas)
     ]
     if evidence["discrepancy"].isna().all():
         raise ValueError(
@@ -127,13 +130,8 @@ def select_threshold(
     return ThresholdChoice(best, evidence)
 
 
-def _tally(data: Any, counts: Any, censor_at: float | None) -> tuple[Array, Array, float]:
-    everything = exceedances(data, 0, counts, censor_at)
-    return everything.values, everything.counts, everything.censor
-
-
 def _candidates(values: Array, totals: Array) -> Array:
-    above = totals[::-1].cumsum()[::-1]
+    above = at_least(totals)
     usable = min(int(np.count_nonzero(above >= _MIN_EXCEEDANCES)), len(values) - _MIN_CLASSES + 1)
     if usable < 1:
         raise ValueError(
@@ -155,13 +153,14 @@ def _checked(thresholds: Any, values: Array) -> Array:
 
 @np.errstate(all="ignore")
 def _discrepancy(
-    excess: Array, totals: Array, censor: float, n_resamples: int, rng: np.random.Generator
+    data: Exceedances, u: int, start: Array, n_resamples: int, rng: np.random.Generator
 ) -> float:
+    """The expected quantile discrepancy above u, where the fit to the data themselves is `start`."""
+    excess, totals, censor = data.values[data.values >= u] - u, data.counts[data.values >= u], data.censor - u
     if len(excess) < _MIN_CLASSES:
         return np.nan
-    n = totals.sum()
+    n, gaps = totals.sum(), []
     likelihood = Likelihood(DGPD, excess[None], totals[None] / n, censor)
-    start, gaps = solve(likelihood).theta, []
     for size in batches(n_resamples, len(excess), "Bootstrap"):
         sample = likelihood.of(excess, rng.multinomial(int(n), totals / n, size))
         a, xi = solve(sample, start).theta.T[:, :, None]

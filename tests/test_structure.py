@@ -6,8 +6,8 @@ from pathlib import Path
 import dextremes
 
 # The way that data flow. A module may import only from those before it.
-FLOW = """checks datasets files tally models distributions likelihood solver maximum resampling profile
-intervals fitting comparison goodness thresholds plots widgets book __init__""".split()  # noqa: SIM905
+FLOW = """checks datasets files tally models distributions likelihood solver maximum constrained resampling
+profile intervals fitting comparison goodness thresholds plots widgets book __init__""".split()  # noqa: SIM905
 
 
 def test_imports_point_backwards_along_the_flow():

@@ -15,7 +15,7 @@ from .base import POSITIVE, SHAPE, Model
 EDGE = 1 - 1e-15
 
 
-def hazard(x: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
+def cumulative_hazard(x: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
     """Jet of H(x) = log(1 + xi x / sigma) / xi, minus the log of the GPD's survival function."""
     z = x / sigma
     t = xi * z
@@ -39,7 +39,7 @@ def hazard(x: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
 
 def log_kernel(x: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
     """Jet of log (1 + xi x / sigma)^(-1/xi - 1) = -(1 + xi) H(x): the GPD's density, unnormalised."""
-    h = hazard(x, sigma, xi, derivatives)
+    h = cumulative_hazard(x, sigma, xi, derivatives)
     jet = -(1 + xi) * h
     if derivatives:  # the product rule, for the factor 1 + xi
         jet[2] -= np.where(h[0] < np.inf, h[0], 0)
@@ -49,7 +49,7 @@ def log_kernel(x: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
 
 
 def log_tail(k: Array, a: Array, xi: Array, derivatives: bool) -> Array:
-    return -hazard(k, np.exp(a), xi, derivatives)
+    return -cumulative_hazard(k, np.exp(a), xi, derivatives)
 
 
 def log_density(x: Array, a: Array, xi: Array, derivatives: bool) -> Array:
@@ -67,10 +67,10 @@ def log_mass(k: Array, a: Array, xi: Array, derivatives: bool) -> Array:
     sigma = np.exp(a)
     scale = sigma + xi * k
     scale = np.where(scale > 0, scale, 1.0)  # beyond the support H(k) is infinite anyway
-    d = jets.shift(hazard(np.ones(()), scale, xi, derivatives), k, sigma, scale)
+    d = jets.shift(cumulative_hazard(np.ones(()), scale, xi, derivatives), k, sigma, scale)
     slope = 1 / np.expm1(d[0])
     stop = jets.compose(d, -np.log1p(slope), slope, -slope * (1 + slope))
-    return stop - hazard(k, sigma, xi, derivatives)
+    return stop - cumulative_hazard(k, sigma, xi, derivatives)
 
 
 def quantile(log_p: Array, a: Array, xi: Array) -> Array:
@@ -125,5 +125,5 @@ GPD = Model(
     log_tail,
     partial(starts, shift=0),
     quantile,
-    False,
+    discrete=False,
 )
