@@ -66,8 +66,11 @@ def nll(model: str, params: list[float], k: Array, counts: Array, censor: float,
 @np.errstate(all="ignore")
 def search(
     model: str, sigma: float, xi: float, k: Array, counts: Array, censor: float, t: Array | None
-) -> float:
-    """The least NLL that SciPy's Nelder-Mead search finds from three starts, one of them the truth."""
+) -> tuple[float, bool]:
+    """The least NLL that SciPy's Nelder-Mead search finds from three starts, one of them the truth.
+
+    Also whether that search ran off to an edge: a scale of zero at one end of the trend, or r = infinity.
+    """
 
     def natural(x: Array) -> list[float]:
         if model in ("geometric", "nbinom"):
@@ -79,12 +82,15 @@ def search(
     starts = [
         np.array([np.log(s), x, np.log(2 * s)])[:size] for s, x in ((sigma, xi), (typical, 1), (mean, 0.05))
     ]
-    return min(
+    results = [
         optimize.minimize(
             lambda x: min(nll(model, natural(x), k, counts, censor, t), 1e300),
             start,
             method="Nelder-Mead",
             options={"xatol": 1e-3, "fatol": 1e-5, "initial_simplex": start + 0.1 * np.eye(size + 1, size)},
-        ).fun
+        )
         for start in starts
-    )
+    ]
+    best = min(results, key=lambda result: result.fun)
+    log_ratio = best.x[1] if model == "nbinom" else abs(best.x[2] - best.x[0]) if size == 3 else 0
+    return best.fun, bool(log_ratio > np.log(1e6))

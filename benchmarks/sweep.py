@@ -41,28 +41,25 @@ def trial(seed: int, largest: int = 10**6) -> dict[str, object]:
         "trend": trend,
         "censored": censored,
     }
-    start = time.perf_counter()
+    problem, start = (k, counts, censor, t), time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             covariates = None if t is None else {"t": t / 4}
             fit = dx.fit(k, 0, model, counts, censor if censored else None, covariates)
         except ValueError as error:
-            cause = (
-                "too few distinct values"
-                if "distinct values" in str(error)
-                else str(error).split(":")[0][:60]
-            )
-            return row | {"outcome": f"refused: {cause}", "seconds": time.perf_counter() - start}
+            row["seconds"] = time.perf_counter() - start
+            if "distinct values" in str(error):
+                return row | {"outcome": "refused: too few distinct values"}
+            if reference.search(model, sigma, xi, *problem)[1]:
+                return row | {"outcome": "refused: no maximum, and the search runs to an edge too"}
+            return row | {"outcome": f"FAILED: refused, but the search found a peak ({error})"}
     row["seconds"] = time.perf_counter() - start
     if any(warning.category is not dx.FitWarning for warning in caught):
         return row | {"outcome": "FAILED: stray warning"}
 
-    problem = (k, counts, censor, t)
-    ours, best = (
-        reference.nll(model, list(fit.params.values()), *problem),
-        reference.search(model, sigma, xi, *problem),
-    )
+    ours = reference.nll(model, list(fit.params.values()), *problem)
+    best = reference.search(model, sigma, xi, *problem)[0]
     slack, flagged = 1e-3 + 1e-9 * abs(best), any("only a local" in str(w.message) for w in caught)
     if ours <= best + slack and abs(fit.nll - ours) <= slack:
         outcome = "reached, with a warning that the maximum may be local" if flagged else "reached"
