@@ -39,6 +39,7 @@ sphinx:
     nb_ipywidgets_js: {}  # no scripts from other sites
     nb_merge_streams: true
     nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    default_role: py:obj  # a `name` in a docstring links to its entry
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_rtype: false

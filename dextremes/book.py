@@ -21,11 +21,11 @@ def setup() -> None:
     """Use the book's style for figures, tables and warnings."""
     plt.rc("figure", figsize=(6.4, 3.6), dpi=110)
     plt.rc("figure.constrained_layout", use=True)
-    plt.rc("font", size=11)
-    plt.rc("axes", titlesize=11, titlelocation="left")
+    plt.rc("font", size=13)  # large, because a phone shows a figure at half its size
+    plt.rc("axes", titlesize=13, titlelocation="left")
     plt.rc("axes.spines", top=False, right=False)
-    plt.rc("legend", frameon=False, fontsize=10)
-    plt.rc("lines", markersize=4.5)
+    plt.rc("legend", frameon=False, fontsize=12, handlelength=1.5, labelspacing=0.3)
+    plt.rc("lines", markersize=5.5)
     np.set_printoptions(precision=4, legacy="1.25")
     pd.set_option("display.width", 120, "display.max_columns", 20)
 
@@ -62,12 +62,16 @@ class Scores:
         return "\n".join([self.title, *map(line.format_map, self.rows)])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        quantities, models = (
+            list(dict.fromkeys(row[key] for row in self.rows)) for key in ("quantity", "model")
+        )
+        gap = "<br>" if len(models) > 3 else " "  # a wide table has the paper's number below ours
+
         def cell(row: dict[str, str]) -> str:
             mark = "" if row["verdict"].startswith("agrees") else " ≠"
-            return f"<strong>{escape(row['ours'])}</strong>{mark} ({escape(row['paper'])})"
+            return f"<strong>{escape(row['ours'])}</strong>{mark}{gap}({escape(row['paper'])})"
 
         table = pd.Series({(row["quantity"], row["model"]): cell(row) for row in self.rows})
-        quantities, models = (list(dict.fromkeys(names)) for names in zip(*table.index))
         grid = table.unstack().loc[quantities, models].to_html(escape=False, na_rep="", border=0)
         key = "ours in bold, the paper's in brackets" + ("; ≠ marks a disagreement" if "≠" in grid else "")
         html = f"<div><p><strong>{escape(self.title)}</strong>: {key}.</p>{grid}</div>"

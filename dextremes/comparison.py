@@ -35,13 +35,15 @@ def compare(fits: Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
     """Tabulate the likelihoods and information criteria of fits to the same exceedances.
 
     A density cannot be compared with a probability, so a GPD fitted to counts enters with the
-    likelihood of its floor. Rows keep the order of `fits`; a mapping supplies their names.
+    likelihood of its floor. Rows keep the order of `fits`; a mapping supplies their names. The columns are
+    ``n_params``, ``nll``, ``aic``, ``bic`` and ``delta_aic``, the distance from the best AIC.
 
     Examples
     --------
     >>> import dextremes as dx
     >>> lengths = dx.datasets.french_word_lengths()
-    >>> dx.compare([dx.fit(lengths, 15, model) for model in ("dgpd", "gpd")]).round(1)["nll"].to_dict()
+    >>> fits = [dx.fit(lengths, 15, model) for model in ("dgpd", "gpd")]
+    >>> dx.compare(fits)["nll"].round(1).to_dict()
     {'D-GPD': 3894.0, 'GPD δ=0.5': 3900.6}
     """
     if isinstance(fits, Fit):
@@ -68,7 +70,7 @@ def lr_test(null: Fit, alternative: Fit) -> TestResult:
     --------
     >>> import dextremes as dx
     >>> lengths = dx.datasets.french_word_lengths()
-    >>> result = dx.lr_test(dx.fit(lengths, 15, "geometric"), dx.fit(lengths, 15, "dgpd"))
+    >>> result = dx.lr_test(dx.fit(lengths, 15, "geometric"), dx.fit(lengths, 15))
     >>> result.df, round(result.pvalue, 2)
     (1, 0.25)
     """

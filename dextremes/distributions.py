@@ -180,7 +180,8 @@ def to_zipf_mandelbrot(sigma: float, xi: float) -> tuple[float, float]:
 
     Examples
     --------
-    >>> to_zipf_mandelbrot(sigma=2, xi=0.5)
+    >>> import dextremes as dx
+    >>> dx.to_zipf_mandelbrot(sigma=2, xi=0.5)
     (3.0, 4.0)
     """
     if number(sigma, "sigma") <= 0 or number(xi, "xi") <= 0:
@@ -193,7 +194,8 @@ def from_zipf_mandelbrot(s: float, q: float) -> tuple[float, float]:
 
     Examples
     --------
-    >>> from_zipf_mandelbrot(s=3, q=4)
+    >>> import dextremes as dx
+    >>> dx.from_zipf_mandelbrot(s=3, q=4)
     (2.0, 0.5)
     """
     if number(s, "s") <= 1 or number(q, "q") <= 0:

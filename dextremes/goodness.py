@@ -149,7 +149,8 @@ def quantile_residuals(fit: Fit, rng: Rng = None) -> pd.DataFrame:
     --------
     >>> import dextremes as dx
     >>> result = dx.fit(dx.datasets.french_word_lengths(), threshold=15)
-    >>> print(f"{dx.quantile_residuals(result, rng=1)['residual'].std():.1f}")
+    >>> table = dx.quantile_residuals(result, rng=1)
+    >>> print(f"{table['residual'].std():.1f}")
     1.0
     """
     best = maximum_of(fit)

@@ -151,7 +151,7 @@ def return_levels(
     data = maximum_of(fit).data
     m = np.geomspace(1.5 / data.rate, 10 * data.n_total, 25)
     value, lower, upper = np.array([fit.return_level(x, level, "wald", at=at) for x in m]).T
-    ax, colour = _axes(ax, "reached once in … observations", label), style(fit.model)["color"]
+    ax, colour = _axes(ax, "once in … observations", label), style(fit.model)["color"]
     step = "mid" if data.integer and value[-1] - value[0] < 30 else None
     ax.fill_between(m, lower, upper, color=colour, alpha=0.2, linewidth=0, step=step)  # type: ignore[arg-type]
     ax.plot(m, value, color=colour, drawstyle="steps-mid" if step else "default")

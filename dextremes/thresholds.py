@@ -52,7 +52,8 @@ def threshold_scan(
     Examples
     --------
     >>> import dextremes as dx
-    >>> scan = dx.threshold_scan(dx.datasets.french_word_lengths(), thresholds=[13, 15])
+    >>> lengths = dx.datasets.french_word_lengths()
+    >>> scan = dx.threshold_scan(lengths, thresholds=[13, 15])
     >>> scan["xi"].round(2).to_dict()
     {13: -0.02, 15: 0.02}
     """
@@ -109,9 +110,8 @@ def select_threshold(
     Examples
     --------
     >>> import dextremes as dx
-    >>> choice = dx.select_threshold(dx.datasets.french_word_lengths(), rng=1)
-    >>> 12 <= choice.threshold <= 16
-    True
+    >>> dx.select_threshold(dx.datasets.french_word_lengths(), rng=1)
+    Threshold 14 (5,794 exceedances), best of 20 from 1 to 20
     """
     rng, n_resamples = np.random.default_rng(rng), resamples(n_resamples)
     everything = exceedances(data, 0, counts, censor_at)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 __all__ = ["Slider", "explore"]
@@ -45,7 +46,8 @@ class Explorer:
                 )
             self.start.append(0 if slider.start is None else values.index(slider.start))
 
-        self.figure = Figure(figsize=(6.4, 3.7) if panels == 1 else (7, 3.4), dpi=_DPI, layout="constrained")
+        size, layout = (6.4, 3.8) if panels == 1 else (7, 3.5), ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1)
+        self.figure = Figure(figsize=size, dpi=_DPI, layout=layout)
         self.canvas = FigureCanvasAgg(self.figure)
         self.axes = self.figure.subplots(1, panels)
         self.first = self.image(self.start)
@@ -145,9 +147,10 @@ def explore(draw: Callable[..., Any], alt: str, panels: int = 1, **sliders: Slid
 
     Examples
     --------
+    >>> from dextremes.widgets import Slider, explore
     >>> def draw(ax, power):
     ...     ax.plot([0, 0.5, 1], [0, 0.5**power, 1])
-    >>> explore(draw, "A curve that sags as the power grows.", power=Slider("power", [1, 2, 3]))
+    >>> explore(draw, "A curve that sags.", power=Slider("power", [1, 2, 3]))
     <Run this cell for the sliders: power>
     """
     if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):

@@ -43,7 +43,8 @@ def credit(name: str) -> str:
 
     Examples
     --------
-    >>> credit("french_word_lengths")
+    >>> import dextremes as dx
+    >>> dx.datasets.credit("french_word_lengths")
     'Lexique 3.83 (New, Pallier, Brysbaert and Ferrand, 2004), licence CC BY-SA 4.0.'
     """
     choice(name, "data set", _CREDITS)

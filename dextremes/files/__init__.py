@@ -51,7 +51,9 @@ def read_counts(
     Examples
     --------
     >>> import io
-    >>> read_counts(io.StringIO("day;Claims\\nMon;3\\nTue;12,0\\nWed;3"), column="claims")
+    >>> import dextremes as dx
+    >>> file = io.StringIO("day;Claims\\nMon;3\\nTue;12,0\\nWed;3")
+    >>> dx.read_counts(file, column="claims")
     {3: 2, 12: 1}
     """
     try:

@@ -7,14 +7,18 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import notebooks
+from dextremes import book
 
 SITE = notebooks.BOOK.parent / "_build" / "html"
 PAGES = [path.stem for path in sorted([*notebooks.NOTEBOOKS, *notebooks.BOOK.glob("*.md")])]
@@ -64,6 +68,10 @@ def test_page(visit, name):
     assert page.locator("article p", has_text="$").count() == 0
     assert page.locator("article img:not([alt]), article img[alt$='.png']").count() == 0
 
+    too_wide = "all => all.filter((e) => e.scrollWidth > e.clientWidth + 1).map((e) => e.textContent)"
+    formulas = "article div.math, article mjx-container[display], article p:has(.math)"
+    assert page.eval_on_selector_all(f"article :is(pre, .text_html), {formulas}", too_wide) == []
+
     for url in map(urlparse, set(page.eval_on_selector_all("a[href]", "links => links.map((a) => a.href)"))):
         if url.scheme == "file":
             target = Path(url2pathname(url.path))
@@ -85,10 +93,16 @@ def test_page(visit, name):
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 375")
-    widths = page.eval_on_selector_all(
-        "article img", "all => all.map((i) => i.getBoundingClientRect().width)"
+    assert page.eval_on_selector_all(formulas, too_wide) == []
+    boxes = page.eval_on_selector_all(
+        "article img", "all => all.map((i) => [i.getBoundingClientRect().toJSON(), i.naturalWidth])"
     )
-    assert all(280 < width <= 375 for width in widths)
+    with plt.rc_context(), np.printoptions(), warnings.catch_warnings():
+        book.setup()
+        letter = plt.rcParams["font.size"] * plt.rcParams["figure.dpi"] / 72
+    for box, pixels in boxes:
+        assert -1 <= box["left"] < box["right"] <= 376
+        assert letter * box["width"] / pixels >= 9.5  # the figure's labels, in pixels of the phone
 
 
 def test_the_menu_works_on_a_phone(visit):
