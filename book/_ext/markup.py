@@ -13,6 +13,7 @@ KINDS = "Definition|Proposition|Lemma|Theorem|Corollary|Example"
 STATEMENT = re.compile(rf"^> \*\*(({KINDS}) (\d+)\.(\d+).*?)\.\*\* ?(.*(?:\n>.*)*)", re.MULTILINE)
 EXERCISE = re.compile(r"^### Exercise (\d+)\.(\d+)", re.MULTILINE)
 CAPTION = re.compile(r"^\*\*Figure \d+(\.\d+)?\.\*\*.*(?:\n.+)*", re.MULTILINE)
+FORMULA = re.compile(r"\$\$.*?\$\$|\(?\$[^$\n]+\$[.,;:?)]*")
 
 
 def to_myst(text: str) -> str:
@@ -21,7 +22,11 @@ def to_myst(text: str) -> str:
         options = f":class: statement {kind.lower()}\n:name: {kind.lower()}-{chapter}-{number}"
         return f":::{{admonition}} {title}\n{options}\n\n{re.sub(r'(?m)^> ?', '', body)}\n:::"
 
-    text = STATEMENT.sub(box, text)
+    def keep_together(match: re.Match[str]) -> str:
+        """A browser would break the line between a formula and its punctuation."""
+        return match[0] if match[0][0] == match[0][-1] == "$" else f'<span class="nobreak">{match[0]}</span>'
+
+    text = STATEMENT.sub(box, FORMULA.sub(keep_together, text))
     text = EXERCISE.sub(r"(exercise-\1-\2)=\n\g<0>", text)
     text = CAPTION.sub(r":::{div} figure-caption\n\g<0>\n:::", text)
     text = re.sub(r"\[[^\]\[]+\]\(references\.bib#(\w+)\)", r"{cite:t}`\1`", text)

@@ -94,6 +94,8 @@ def test_page(visit, name):
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 375")
     assert page.eval_on_selector_all(formulas, too_wide) == []
+    clips = "all => all.filter((e) => getComputedStyle(e).overflowX != 'visible').length"
+    assert page.eval_on_selector_all("article :has(img)", clips) == 0
     boxes = page.eval_on_selector_all(
         "article img", "all => all.map((i) => [i.getBoundingClientRect().toJSON(), i.naturalWidth])"
     )
