@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import special, stats
 
 import dextremes as dx
 
@@ -190,3 +190,9 @@ def test_scipy_can_fit_the_law():
     x = dx.dgpd.rvs(2, 0.3, size=300, random_state=np.random.default_rng(0))
     found = stats.fit(dx.dgpd, x, {"sigma": (0.1, 10), "xi": (0, 1)})
     assert found.nllf() == pytest.approx(dx.fit(x, 0).nll, abs=1e-3)
+
+
+def test_thousands_of_scales_at_once_keep_their_own_normalisers():
+    sigma = np.random.default_rng(0).uniform(0.5, 9, 3000)
+    expected = (3 + 2 * sigma) ** -3 / special.zeta(3, 2 * sigma)
+    assert_allclose(dx.gzd.pmf(3, sigma, 0.5), expected, rtol=1e-11)

@@ -9,6 +9,7 @@ from . import jets, pareto
 from .base import Model
 
 _DIRECT = 12  # terms added one by one before the Euler-Maclaurin formula takes over
+_SUMS = 6144  # sums formed at a time, counting derivatives, so that all their terms stay in the cache
 _POWERS = np.array([1, 0, -1, -3, -5, -7, -9])
 
 
@@ -76,7 +77,8 @@ def _normalise(jet: Array, sigma: Array, xi: Array, derivatives: bool) -> Array:
     # The sum is the costly part, and rows with equal covariates share it.
     pairs = np.asarray(sigma + 1j * xi)
     distinct, which = np.unique(pairs.ravel(), return_inverse=True)
-    total = log_sum(np.zeros(()), distinct.real, distinct.imag, derivatives)[:, which]
+    parts = np.array_split(distinct, 1 + len(jet) * len(distinct) // _SUMS)
+    total = np.hstack([log_sum(np.zeros(()), part.real, part.imag, derivatives) for part in parts])[:, which]
     return jet - total.reshape(len(jet), *[1] * (jet.ndim - 1 - pairs.ndim), *pairs.shape)
 
 
