@@ -22,12 +22,12 @@ Work = Callable[[], object]
 
 
 def time_ratio(first: Work, second: Work) -> float:
-    """The ratio of the best times, with the runs interleaved so that both meet the same machine."""
+    """The median ratio over rounds that run both in turn, so that a change in the machine's pace cancels."""
     rounds = int(np.clip(5 / (timeit.timeit(first, number=1) + timeit.timeit(second, number=1)), 5, 200))
     times = [
         [min(timeit.repeat(work, number=1, repeat=2)) for work in (first, second)] for _ in range(rounds)
     ]
-    return float(np.divide(*np.min(times, axis=0)))
+    return float(np.median(np.divide(*np.transpose(times))))
 
 
 def peak(work: Work) -> int:
