@@ -13,16 +13,20 @@ from .doubts import could_be_values, looks_like_frequencies
 from .notices import warn
 
 
+def one_column(data: Any) -> Any:
+    """The only column of a DataFrame; anything else as it is."""
+    return data.iloc[:, 0] if isinstance(data, pd.DataFrame) and data.shape[1] == 1 else data
+
+
 def data_rows(data: Any, counts: Any) -> tuple[Array, Array | None]:
     """One value for each row of the input, with the row's count if it is a table."""
+    data = one_column(data)
     if isinstance(data, Mapping):
         if counts is not None:
             raise ValueError("data is a mapping {value: count}, so leave out counts=.")
         data, counts = list(data.keys()), list(data.values())
     elif isinstance(data, pd.Series) and counts is None:
         _doubt_series(data)
-    elif isinstance(data, pd.DataFrame) and data.shape[1] == 1:
-        return data_rows(data.iloc[:, 0], counts)
     values = vector(data, "data")
     if counts is None:
         return values, None
@@ -107,9 +111,7 @@ def require_counts(values: Array, name: str, offset: int, advice: str) -> None:
         raise ValueError(f"{name}[{offset + position}] is {values[position]}. {advice}")
 
 
-def covariate_columns(
-    covariates: Any, data: Any, n_rows: int, argument: str = "scale_covariates"
-) -> dict[str, Array]:
+def covariate_columns(covariates: Any, data: Any, n_rows: int, argument: str) -> dict[str, Array]:
     """The named columns that the user gave as `argument`, each with one entry for every row of the data."""
     if covariates is None:
         return {}

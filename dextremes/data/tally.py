@@ -1,13 +1,12 @@
 """From the user's data to a checked tally of exceedances."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .arguments import Array, number
-from .columns import covariate_columns, data_rows, require_counts, widened
+from .columns import data_rows, require_counts, widened
 from .doubts import doubts
 from .notices import warn
 
@@ -85,7 +84,7 @@ def exceedances(
     threshold: Any,
     counts: Any = None,
     censor_at: Any = None,
-    covariates: Any = None,
+    covariates: dict[str, Array] | None = None,
     discrete: bool = True,
 ) -> Exceedances:
     """Check the arguments of `fit` and keep the observations at or above the threshold."""
@@ -107,7 +106,7 @@ def exceedances(
     if censor <= 0:
         raise ValueError(f"censor_at ({censor_at}) must be above the threshold ({u:.15g}).")
 
-    n_total, columns = float(totals.sum()), covariate_columns(covariates, data, len(rows))
+    n_total, columns = float(totals.sum()), covariates or {}
     for doubt in doubts(values, totals, top):
         warn(doubt)
     if columns:
@@ -134,13 +133,11 @@ def _onto(values: Array, u: float) -> Array:
     return np.where((np.abs(values - u) <= 4 * np.spacing(abs(u))) | (values == single), u, values)
 
 
-def all_rows(above: Exceedances, data: Any, counts: Any, covariates: Any, argument: str) -> AllRows | None:
+def all_rows(
+    above: Exceedances, rows: Array, weights: Array | None, covariates: dict[str, Array]
+) -> AllRows | None:
     """Link the rows of the data to the exceedances that were made from them, if there are covariates."""
-    if covariates is None:
-        return None
-    with warnings.catch_warnings(action="ignore"):  # `exceedances` has given them
-        rows, weights = data_rows(data, counts)
-    if not (covariates := covariate_columns(covariates, data, len(rows), argument)):
+    if not covariates:
         return None
     counts = np.ones(len(rows)) if weights is None else weights
     seen = counts > 0

@@ -1,6 +1,5 @@
 """`fit`, and the result that it returns."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.arguments import Array, Rng, choice, critical, number
+from ..data.columns import covariate_columns, data_rows
 from ..data.tally import all_rows, exceedances
 from ..estimation.fitted_model import Maximum
 from ..estimation.single_fit import maximise
@@ -240,18 +240,17 @@ def fit(
         raise ValueError(f"delta must be at least 0 and below 1, not {delta}.")
     if scale_covariates is not None and not law.pareto:
         raise ValueError(f'The {law.label} takes no covariates; use model="dgpd", "gzd" or "gpd".')
-    data, counts = (list(x) if isinstance(x, Iterator) else x for x in (data, counts))  # may be read twice
-    tally = exceedances(data, threshold, counts, censor_at, scale_covariates, law.discrete)
+    rows, weights = data_rows(data, counts)
+    scale = covariate_columns(scale_covariates, data, len(rows), "scale_covariates")
+    rate = covariate_columns(rate_covariates, data, len(rows), "rate_covariates")
+    for name, column in rate.items():
+        if not np.array_equal(column, scale.get(name, column)):
+            raise ValueError(f"The scale and the rate have different covariates {name!r}; rename one.")
+    tally = exceedances(rows, threshold, weights, censor_at, scale, law.discrete)
     if delta is None:
         delta = 0.5 if tally.integer and not law.discrete else 0.0
-    scale = all_rows(tally, data, counts, scale_covariates, "scale_covariates")
-    rate = all_rows(tally, data, counts, rate_covariates, "rate_covariates")
-    if scale and rate:
-        for name, column in rate.covariates.items():
-            if not np.array_equal(column, scale.covariates.get(name, column)):
-                raise ValueError(f"The scale and the rate have different covariates {name!r}; rename one.")
-    best = maximise(law, tally, delta, rate)
-    caution(best, scale)
+    best = maximise(law, tally, delta, all_rows(tally, rows, weights, rate))
+    caution(best, all_rows(tally, rows, weights, scale))
     return Fit(best)
 
 
