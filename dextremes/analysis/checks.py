@@ -128,7 +128,8 @@ def _in_time(found: Dependence) -> Iterator[tuple[str, Verdict]]:
     allowance = f"The intervals allow for it by counting {found.inflation:.1f} observations as one"
     clustered = (
         f"Exceedances come in clusters (extremal index {theta:.2f}, {_p(found.pvalue)}). {allowance}; those "
-        "of result.fit do not. A return level counts every observation of a cluster, so plan with maximum."
+        "of result.fit do not. A return level counts every observation of a cluster, so plan with maximum. "
+        "Slow swings, and cycles that the calendar lacks, count as clusters too."
     )
     mild = f"Exceedances hardly cluster (extremal index {theta:.2f})."
     mild += f" There is a little dependence. {allowance}." if found.inflation > 1 else ""
@@ -137,11 +138,12 @@ def _in_time(found: Dependence) -> Iterator[tuple[str, Verdict]]:
 
     trend = pvalues.pop("trend")
     cycles = [name for name, p in pvalues.items() if p < (2 * _LEVEL if name == "year" else _LEVEL / 2)]
+    cycles = [name for name in cycles if name != "quarter" or "year" not in cycles]  # a sharp season has both
     seasonal = (
         f"Exceedances depend on the time of {' and of '.join(cycles)}. The answers average over the cycle, "
         f"and understate its busy part. For a given time, pass its cosine and sine {_COVARIATES}."
     )
-    even = f"Exceedances are spread evenly over the {' and the '.join(pvalues)}."
+    even = f"Exceedances follow no cycle that was tested: {', '.join(pvalues)}."
     untested = "Not tested: the series is too short or too coarse to show one."
     yield "season", (False, seasonal) if cycles else (True, even if pvalues else untested)
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..data.arguments import Rng, number
+from ..data.columns import one_column
 from ..data.notices import warn
 from ..data.tally import exceedances
-from ..data.timeline import Timeline, dated, observations_a_year, one_column, timeline
+from ..data.timeline import Timeline, dated, dated_in_text, observations_a_year, timeline
 from .checks import run_checks
 from .result import Analysis
 from .tail import fit_tail
@@ -33,7 +34,8 @@ def analyse(
         season and trend are checked, and absent dates and NaN are gaps. A frequency table or a sorted
         column has no order, and is taken to be independent.
     threshold : int, optional
-        By default that of `select_threshold`, or a lower one if the exceedances come in clusters.
+        By default that of `select_threshold`, or a lower one if the exceedances come in clusters. If you
+        set one below that, the intervals still span those of the default.
     per_year : number, optional
         Observations a year, so that periods can be given in years. With dates it is worked out: gaps
         count, but not the weekdays, hours or months that never occur. Check it in the printed result.
@@ -55,10 +57,16 @@ def analyse(
     26 [23, 33]
     """
     data, per_year = one_column(data), observations_a_year(per_year)
-    line = _in_order(data, counts, per_year)
-    with warnings.catch_warnings(record=True) as doubts:  # they become a check
+    table = counts is not None or isinstance(data, Mapping)
+    line = timeline(data, per_year) if (dated(data) or per_year) and not table else None
+    with warnings.catch_warnings(record=True) as caught:  # they become a check
         warnings.simplefilter("always", UserWarning)
-        everything = exceedances(line.values if line else data, 0, counts, censor_at)
+        everything = exceedances(line.series if line else data, 0, counts, censor_at)
+    doubts = [str(warning.message) for warning in caught]
+    if line and line.doubt:
+        doubts.append(line.doubt)
+    elif dated_in_text(data) and not (line or table):
+        doubts.append("The index holds dates as text, so time is ignored. Convert it with pd.to_datetime.")
     if threshold is not None:
         threshold = number(threshold, "threshold", whole=True, least=0)
         if censor_at is not None and censor_at <= threshold:
@@ -71,16 +79,11 @@ def analyse(
         line = None
 
     tail = fit_tail(everything, line, threshold)
-    checks = run_checks(tail, [str(doubt.message) for doubt in doubts])
+    checks = run_checks(tail, doubts)
     if failed := checks.index[~checks["passed"]].tolist():
         warn(f"Failed checks: {', '.join(failed)}. Print the result to see what to do about each.")
     seed = int(np.random.default_rng(rng).integers(2**32))
     return Analysis(tail, checks, per_year, "count" if name is None else str(name), seed)
-
-
-def _in_order(data: Any, counts: Any, per_year: float | None) -> Timeline | None:
-    table = counts is not None or isinstance(data, Mapping)
-    return timeline(data, per_year) if (dated(data) or per_year) and not table else None
 
 
 def _sorted(line: Timeline) -> bool:

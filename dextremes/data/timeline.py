@@ -1,47 +1,54 @@
 """Observations in time order, with their place in the calendar."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .arguments import Array, number
-from .columns import vector
+from .columns import one_column, vector
+from .pace import YEAR, pace
 
-_YEAR = 365.25  # days
+# Each cycle's length in days, and how often it must come round to be told from a slow swing.
+_CYCLES = {
+    "year": (YEAR, 1),
+    "quarter": (YEAR / 4, 8),
+    "month": (YEAR / 12, 12),
+    "week": (7, 1),
+    "day": (1, 1),
+}
+_DATES = ("datetime64", "datetime", "date", "period")
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """A `series` without its missing values. `steps` counts the periods since the first, gaps included.
 
-    `phases` says, for each cycle that the series can show (year, week, day), how far through it
-    each observation lies, from 0 to 1.
+    `phases` says, for each cycle that the series can show, how far through it each observation
+    lies, from 0 to 1. `doubt` is set if `per_year` had to be guessed.
     """
 
     series: pd.Series
     steps: Array
     per_year: float | None
     phases: dict[str, Array]
+    doubt: str = ""
 
     @property
     def values(self) -> Array:
         return self.series.to_numpy()
 
 
-def one_column(data: Any) -> Any:
-    """The only column of a DataFrame; anything else as it is."""
-    return data.iloc[:, 0] if isinstance(data, pd.DataFrame) and data.shape[1] == 1 else data
-
-
 def dated(data: Any) -> bool:
-    return isinstance(data, pd.Series) and data.index.inferred_type in (
-        "datetime64",
-        "datetime",
-        "date",
-        "period",
-    )
+    return isinstance(data, pd.Series) and data.index.inferred_type in _DATES
+
+
+def dated_in_text(data: Any) -> bool:
+    """Whether the labels begin like dates, as those from `pandas.read_csv` do if it is not told to parse."""
+    date = re.compile(r"[12]\d{3}[-/][01]\d\b|\d\d?([-/.])\d\d?\1\d\d")
+    return isinstance(data, pd.Series) and all(date.match(str(label)) for label in data.index[:100])
 
 
 def observations_a_year(per_year: Any) -> float | None:
@@ -53,15 +60,11 @@ def observations_a_year(per_year: Any) -> float | None:
 def timeline(data: Any, per_year: Any = None) -> Timeline:
     """Take the order from the dates, or else as it is given. Absent dates and NaN are gaps."""
     series, per_year = _as_series(one_column(data)), observations_a_year(per_year)
-    if dated(series):
-        series, steps, per_year, phases = _by_dates(series, per_year)
-    else:
-        steps = np.arange(len(series))
-        phases = _by_counting(steps, per_year) if per_year else {}
-    seen = series.notna().to_numpy()
-    series = series[seen]
+    line = _by_dates(series, per_year) if dated(series) else _by_counting(series, per_year)
+    seen = line.series.notna().to_numpy()
+    series, phases = line.series[seen], {name: phase[seen] for name, phase in line.phases.items()}
     series = pd.Series(vector(series, "data"), series.index, name=series.name)
-    return Timeline(series, steps[seen], per_year, {name: phase[seen] for name, phase in phases.items()})
+    return replace(line, series=series, steps=line.steps[seen], phases=phases)
 
 
 def _as_series(data: Any) -> pd.Series:
@@ -73,7 +76,7 @@ def _as_series(data: Any) -> pd.Series:
     return pd.Series(data if flat else vector(data, "data"))
 
 
-def _by_dates(series: pd.Series, per_year: float | None) -> tuple[pd.Series, Array, float, dict[str, Array]]:
+def _by_dates(series: pd.Series, per_year: float | None) -> Timeline:
     if isinstance(series.index, pd.PeriodIndex):
         series = series.to_timestamp()
     series = series.set_axis(pd.DatetimeIndex(series.index))
@@ -84,38 +87,29 @@ def _by_dates(series: pd.Series, per_year: float | None) -> tuple[pd.Series, Arr
     series = series.sort_index(kind="stable")
     dates = pd.DatetimeIndex(series.index).tz_localize(None)  # seasons follow the local clock
     days = ((dates - dates[0].normalize()) / pd.Timedelta(days=1)).to_numpy()
-    month = dates.month - 1 + (dates.day - 0.5) / dates.days_in_month
-    week = (days + dates[0].day_of_week + 1e-6) / 7 % 1
-    cycles = {"year": (month.to_numpy() / 12, _YEAR), "week": (week, 7), "day": ((days + 1e-6) % 1, 1)}
-
-    waits, span = np.diff(days), days[-1] - days[0]
-    step = np.quantile(waits, 0.5, method="lower")
-    if step > 0 and np.mean(np.abs(waits / step - 1) < 0.15) >= 0.5:
-        steps = np.r_[0, np.maximum(np.rint(waits / step), 1).cumsum()].astype(int)
-        per_year = per_year or _regular_per_year(dates, week, step, span)
-    else:  # events, which come when they come
-        steps, step = np.arange(len(days)), span / len(waits)
-        per_year = per_year or _YEAR / step
-    phases = {
-        name: phase for name, (phase, length) in cycles.items() if 1.9 * step < length < span + 2 * step
-    }
-    return series, steps, per_year, phases
+    months = (dates.month - 1 + (dates.day - 0.5) / dates.days_in_month).to_numpy()
+    weeks = (days + dates[0].day_of_week + 1e-6) / 7
+    turns = {"year": months / 12, "quarter": months / 3, "month": months, "week": weeks, "day": days + 1e-6}
+    found = pace(series, days)
+    phases = {name: turns[name] % 1 for name in _visible(found.period, days[-1] - days[0])}
+    return Timeline(series, found.steps, per_year or found.per_year, phases, "" if per_year else found.doubt)
 
 
-def _regular_per_year(dates: pd.DatetimeIndex, week: Array, step: float, span: float) -> float:
-    """Gaps count as periods of the year, but weekdays, hours and months that never occur do not."""
-    if step >= 28:
-        return 12 / round(step * 12 / _YEAR)
-    per_year, slots = _YEAR / step, 7 / step
-    if span > 28 and abs(slots - round(slots)) < 1e-3:
-        per_year *= len(np.unique(np.floor(week * round(slots)))) / round(slots)
-    if span > 2 * _YEAR:
-        per_year *= dates.month.nunique() / 12
-    return round(per_year, 2)
+def _by_counting(series: pd.Series, per_year: float | None) -> Timeline:
+    steps, phases = np.arange(len(series)), {}
+    if per_year:
+        lengths = {"year": per_year, "quarter": per_year / 4, "month": per_year / 12}  # in observations
+        if (per_day := round(per_year / YEAR)) and abs(per_year / per_day - YEAR) < 1:
+            lengths |= {"week": 7 * per_day, "day": per_day}
+        visible = _visible(YEAR / per_year, len(steps) * YEAR / per_year)
+        phases = {name: (steps + 0.5) / length % 1 for name, length in lengths.items() if name in visible}
+    return Timeline(series, steps, per_year, phases)
 
 
-def _by_counting(steps: Array, per_year: float) -> dict[str, Array]:
-    lengths, per_day = {"year": per_year}, round(per_year / _YEAR)
-    if per_day and abs(per_year / per_day - _YEAR) < 1:
-        lengths |= {"week": 7 * per_day, "day": per_day}
-    return {name: (steps + 0.5) / length % 1 for name, length in lengths.items() if 2 <= length <= len(steps)}
+def _visible(period: float, span: float) -> list[str]:
+    """The cycles that a series with this period and span, in days, can show."""
+    return [
+        name
+        for name, (length, rounds) in _CYCLES.items()
+        if length > 1.9 * period and length * rounds < span + 2 * period
+    ]

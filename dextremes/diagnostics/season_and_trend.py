@@ -45,7 +45,7 @@ def pattern(line: Timeline, threshold: float) -> Pattern:
     pvalues = {name: min(1.0, 2.5 * float(min(of_rate[name], p[1]))) for name, p in robust.items()}
     rising = bool(slopes[0 if of_rate["trend"] <= robust["trend"][1] else 1] > 0)
 
-    bins = {"year": 36 if k < 250 else 72, "week": 7, "day": 24}
+    bins = {"year": 36 if k < 250 else 72, "quarter": 13, "month": 15, "week": 7, "day": 24}
     suspected = {name for name, p in of_rate.items() if p < _SUSPECTED}
     cycles = [(phase * bins[name]).astype(int) for name, phase in line.phases.items() if name in suspected]
     knots = int(np.clip(k // 30, 5, 12)) if "trend" in suspected else 1

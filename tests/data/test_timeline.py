@@ -5,21 +5,31 @@ import pytest
 from dextremes.data.timeline import timeline
 
 DAYS = pd.date_range("2001-01-01", "2010-12-31")
+CHANCE, DAILY = np.random.default_rng(0).random(len(DAYS)), "year quarter month week"
 HOURS = pd.date_range("2021-01-01", periods=4000, freq="60min", tz="Europe/Paris")
 
 
 @pytest.mark.parametrize(
     ("index", "per_year", "cycles"),
     [
-        (DAYS, 365.25, "year week"),
-        (DAYS[::-1], 365.25, "year week"),
-        (DAYS.date, 365.25, "year week"),
-        (DAYS[np.random.default_rng(0).random(len(DAYS)) < 0.8], 365.25, "year week"),
-        (DAYS[DAYS.year != 2005], 365.25, "year week"),
-        (DAYS[DAYS.day_of_week < 5], 260.9, "year week"),
-        (DAYS[DAYS.month.isin([6, 7, 8])], 91.3, "year week"),
-        (DAYS[::7], 52.18, "year"),
-        (DAYS[DAYS.day == 1], 12, "year"),
+        (DAYS, 365.25, DAILY),
+        (DAYS[::-1], 365.25, DAILY),
+        (DAYS.date, 365.25, DAILY),
+        (DAYS[CHANCE < 0.8], 365.25, DAILY),
+        (DAYS[CHANCE < 0.2], 365.25, DAILY),
+        (DAYS[DAYS.year != 2005], 365.25, DAILY),
+        (DAYS[DAYS.year.isin([2001, 2010])], 365.25, DAILY),
+        (DAYS + pd.to_timedelta(CHANCE, unit="h"), 365.25, DAILY),
+        (DAYS[DAYS.day_of_week < 5], 260.9, DAILY),
+        (DAYS[DAYS.day_of_week.isin([0, 2, 4])], 156.5, DAILY),
+        (DAYS[DAYS.day_of_week.isin([1, 4])], 104.4, DAILY),
+        (DAYS[DAYS.month.isin([6, 7, 8])], 91.3, DAILY),
+        (DAYS[:400], 365.25, "year month week"),
+        (DAYS[::7], 52.18, "year quarter month"),
+        (DAYS[::28], 13.04, "year quarter"),
+        (DAYS[::42], 8.7, "year quarter"),
+        (DAYS[DAYS.day == 1], 12, "year quarter"),
+        (DAYS[(DAYS.day == 1) & (DAYS.month > 6)], 6, "year quarter"),
         (pd.period_range("2000Q1", periods=60, freq="Q"), 4, "year"),
         (DAYS[DAYS.day_of_year == 1], 1, ""),
         (HOURS, 8766, "week day"),
@@ -27,14 +37,29 @@ HOURS = pd.date_range("2021-01-01", periods=4000, freq="60min", tz="Europe/Paris
     ],
 )
 def test_the_pace_and_the_cycles_follow_from_the_dates(index, per_year, cycles):
-    line = timeline(pd.Series(1, index))
+    line = timeline(pd.Series(np.arange(len(index)) % 5, index))
     assert line.per_year == pytest.approx(per_year, rel=1e-3)
     assert list(line.phases) == cycles.split()
+    assert not line.doubt
 
 
 def test_events_come_at_their_average_pace():
     dates = DAYS[np.random.default_rng(0).integers(0, len(DAYS), 400)]
-    assert timeline(pd.Series(1, dates)).per_year == pytest.approx(40, rel=0.02)
+    line = timeline(pd.Series(1, dates))
+    assert line.per_year == pytest.approx(40, rel=0.02)
+    assert not line.doubt
+
+
+@pytest.mark.parametrize(
+    ("mean", "kept", "doubted"),
+    [(1.5, 1, True), (0.3, 1, True), (20, 0.3, True), (20, 0.8, False), (5, 1, False)],
+)
+def test_absent_dates_with_no_zero_are_doubted_until_per_year_settles_them(mean, kept, doubted):
+    series = pd.Series(np.random.default_rng(1).poisson(mean, len(DAYS)), DAYS)
+    series = series[(series > 0) & (kept > CHANCE)]
+    assert ("per_year=365.25" in timeline(series).doubt) == doubted
+    assert not timeline(series, 365.25).doubt
+    assert not timeline(series.asfreq("D", fill_value=0)).doubt
 
 
 def test_missing_values_are_gaps():
