@@ -2,7 +2,7 @@
 
 python benchmarks/calibration.py [study ...] [--runs N]
 
-The studies are listed in STUDIES. All of them together take about 90 minutes of processor time.
+The studies are listed in STUDIES. All of them together take about two and a half hours of processor time.
 """
 
 import argparse
@@ -20,10 +20,11 @@ from scipy import special, stats
 import dextremes as dx
 from dextremes.data.tally import exceedances
 from dextremes.diagnostics.stability import stable_threshold
-from parents import AWKWARD, DEPENDENT, TUNED, UNSEEN
+from parents import AWKWARD, DEPENDENT, LATE, TUNED, UNSEEN, UNSEEN_SERIES
 
 SIZES = (1000, 3650, 36_500)
-SOURCES = TUNED | UNSEEN | DEPENDENT | AWKWARD
+SOURCES = TUNED | UNSEEN | DEPENDENT | UNSEEN_SERIES | AWKWARD | LATE
+LOW = ("Poisson(20)", "4 × Weibull(0.7)", "6 × half-t(4)", "30 × Weibull(2)", "10 × inverse Gaussian(1)")
 # threshold, share of the data above it, sigma, xi; below the threshold all values are equally likely
 TAILS = [(4, 0.25, 1.2, 0.1), (10, 0.3, 3, -0.1), (20, 0.02, 5, 0.5), (30, 0.2, 20, 1)]
 
@@ -76,17 +77,19 @@ def default_threshold(x: np.ndarray) -> int:
     return int(stable_threshold(exceedances(x, 0)))
 
 
-def analyses(runs: int, name: str, n: int) -> pd.Series:
+def analyses(runs: int, name: str, n: int, quantile: float | None = None) -> pd.Series:
     """`analyse` on n daily counts, and the three calls `select_threshold`, `fit` and `tail_probability`.
 
     The event has a probability near 1 / (3 n), and the maximum is that of the next n counts.
+    With a `quantile`, the threshold is set there for both recipes.
     """
     source, rng = SOURCES[name], np.random.default_rng([crc32(name.encode()), n])
     (far, truth), days, rows = source.event(n), pd.date_range("1920-01-01", periods=n), []
     for _ in range(runs):
         x, record = source.draw(n, rng), source.draw(n, rng).max()
+        u = None if quantile is None else int(np.quantile(x, quantile))
         try:
-            result = dx.analyse(pd.Series(x, days))
+            result = dx.analyse(pd.Series(x, days), u)
         except ValueError:
             rows.append({"refused": True})
             continue
@@ -95,7 +98,7 @@ def analyses(runs: int, name: str, n: int) -> pd.Series:
             result.maximum(n, 0.9),
             ~result.checks["passed"],
         )
-        plain = dx.fit(x, default_threshold(x)).tail_probability(far, 0.9)
+        plain = dx.fit(x, default_threshold(x) if u is None else u).tail_probability(far, 0.9)
         covers = p.lower <= truth <= p.upper
         rows.append(
             {
@@ -151,6 +154,9 @@ STUDIES: dict[str, tuple[Callable[..., pd.Series], int, list[tuple]]] = {
     "tuned": (analyses, 400, list(product(TUNED, SIZES))),
     "unseen": (analyses, 400, list(product(UNSEEN, SIZES))),
     "dependent": (analyses, 400, list(product(DEPENDENT, (1000, 7300)))),
+    "unseen-series": (analyses, 400, list(product(UNSEEN_SERIES, (1000, 7300)))),
+    "late": (analyses, 400, list(product(LATE, [10_000]))),
+    "low": (analyses, 400, list(product(LOW, [10_000], [0.7]))),
     "awkward": (analyses, 400, list(product(AWKWARD, (200, 3650)))),
     "seasons": (seasons, 400, [(3650, 10, 0), (7300, 10, 0), (7300, 5, 2), (7300, 10, 2), (7300, 10, 1)]),
     "abrupt": (thresholds, 400, TAILS),

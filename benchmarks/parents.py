@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal, stats
+from scipy import signal, special, stats
 
 import dextremes as dx
 
@@ -45,6 +45,7 @@ half_t = _HalfT(a=0, shapes="df")
 
 # The constants of the threshold rule were settled on these parents,
 TUNED = {
+    "Poisson(1)": Parent(stats.poisson(1)),
     "Poisson(2)": Parent(stats.poisson(2)),
     "Poisson(20)": Parent(stats.poisson(20)),
     "negative binomial(3, 0.2)": Parent(stats.nbinom(3, 0.2)),
@@ -56,10 +57,12 @@ TUNED = {
 }
 # and these played no part in that.
 UNSEEN = {
+    "binomial(12, 0.1)": Parent(stats.binom(12, 0.1)),
     "binomial(60, 0.1)": Parent(stats.binom(60, 0.1)),
     "30 × Weibull(2)": Parent(stats.weibull_min(2, scale=30)),
     "geometric(0.3)": Parent(stats.geom(0.3)),
     "10 × inverse Gaussian(1)": Parent(stats.invgauss(1, scale=10)),
+    "beta negative binomial(3, 5, 4)": Parent(stats.betanbinom(3, 5, 4)),
     "Yule–Simon(2)": Parent(stats.yulesimon(2)),
     "3 × Fréchet(1)": Parent(stats.invweibull(1, scale=3)),
 }
@@ -83,8 +86,8 @@ AWKWARD = {
     "a rare second tail": Parent(_Mixture(a=0)(scale=5)),
 }
 
-# Dependent series. All but the last two have these margins.
-MARGIN = Parent(dx.dgpd(3, 0.15))
+MARGIN = Parent(dx.dgpd(3, 0.15))  # of a series, unless another is named
+_K = np.arange(3000)
 
 
 @dataclass(frozen=True)
@@ -99,31 +102,59 @@ class Series:
         return self.margin.event(n)
 
 
-def _with_margin(log_tail: np.ndarray) -> np.ndarray:
-    return np.floor(3 / 0.15 * np.expm1(-0.15 * log_tail))
+def _tabulated(masses: np.ndarray) -> Parent:
+    """The law with these masses on 0, 1, 2, ..., and whatever is left on the next value."""
+    masses = np.r_[masses, max(1 - masses.sum(), 0)]
+    return Parent(stats.rv_discrete(values=(np.arange(len(masses)), masses)))
 
 
-def autoregressive(rho: float) -> Series:
-    """A Gaussian AR(1) series, carried to the margins of the D-GPD."""
+def spliced(body: Any, u: int, share: float, sigma: float, xi: float) -> Series:
+    """Independent counts: a `share` are u plus a D-GPD excess, and the rest a body cut off below u."""
 
     def draw(n: int, rng: np.random.Generator) -> np.ndarray:
-        shocks = rng.standard_normal(n)
-        shocks[1:] *= np.sqrt(1 - rho**2)
-        return _with_margin(stats.norm.logsf(signal.lfilter([1], [1, -rho], shocks)))
+        tail = u + dx.dgpd.rvs(sigma, xi, size=n, random_state=rng)
+        return np.where(rng.random(n) < share, tail, np.minimum(body.rvs(size=n, random_state=rng), u - 1))
 
-    return Series(draw)
+    below = np.r_[body.pmf(_K[: u - 1]), body.sf(u - 2)]
+    return Series(draw, _tabulated(np.r_[(1 - share) * below, share * dx.dgpd.pmf(_K, sigma, xi)]))
 
 
-def max_autoregressive(a: float) -> Series:
-    """Y = max(a Y', (1 - a) Z) for unit Fréchet Z, carried to the same margins."""
+# Tails that begin far above the first threshold. The rule was settled on the first two, and others like them.
+LATE = {
+    "uniform, then 0.15% from 20": spliced(stats.randint(0, 20), 20, 0.0015, 10, 0),
+    "Poisson(8), then 0.4% from 20": spliced(stats.poisson(8), 20, 0.004, 10, 0),
+    "binomial(40, 0.3), then 0.7% from 25": spliced(stats.binom(40, 0.3), 25, 0.007, 15, 0.2),
+    "geometric(0.4), then 0.3% from 15": spliced(stats.geom(0.4), 15, 0.003, 25, -0.1),
+    "uniform, then 0.25% from 50": spliced(stats.randint(0, 50), 50, 0.0025, 8, 0.3),
+}
+
+
+def _gaussian(rho: float, n: int, rng: np.random.Generator) -> np.ndarray:
+    shocks = rng.standard_normal(n)
+    shocks[1:] *= np.sqrt(1 - rho**2)
+    return signal.lfilter([1], [1, -rho], shocks)
+
+
+def _held(values: np.ndarray, stay: float, rng: np.random.Generator) -> np.ndarray:
+    """With the chance `stay`, each value gives way to the one before it."""
+    return values[np.maximum.accumulate(np.where(rng.random(len(values)) < stay, 0, np.arange(len(values))))]
+
+
+def autoregressive(rho: float, margin: Parent = MARGIN) -> Series:
+    """A Gaussian AR(1) series, carried to the margin."""
+    return Series(lambda n, rng: np.floor(margin.law.isf(stats.norm.sf(_gaussian(rho, n, rng)))), margin)
+
+
+def max_autoregressive(a: float, margin: Parent = MARGIN) -> Series:
+    """Y = max(a Y', (1 - a) Z) for unit Fréchet Z, carried to the margin."""
 
     def draw(n: int, rng: np.random.Generator) -> np.ndarray:
         shocks, decay = rng.gumbel(size=n), np.log(a) * np.arange(n)
         shocks[1:] += np.log1p(-a)
         log_y = np.maximum.accumulate(shocks - decay) + decay
-        return _with_margin(np.log(-np.expm1(-np.exp(-log_y))))
+        return np.floor(margin.law.isf(-np.expm1(-np.exp(-log_y))))
 
-    return Series(draw, theta=1 - a)
+    return Series(draw, margin, 1 - a)
 
 
 def moving_maximum(lag: int) -> Series:
@@ -131,7 +162,7 @@ def moving_maximum(lag: int) -> Series:
 
     def draw(n: int, rng: np.random.Generator) -> np.ndarray:
         shocks = rng.random(n + lag) ** 2
-        return _with_margin(np.log1p(-np.maximum(shocks[lag:], shocks[:-lag])))
+        return MARGIN.law.isf(1 - np.maximum(shocks[lag:], shocks[:-lag]))
 
     return Series(draw, theta=0.5)
 
@@ -149,6 +180,29 @@ def integer_autoregressive(survival: float, law: Any, arrivals: Callable[..., np
     return Series(draw, Parent(law))
 
 
+def repeating(stay: float, margin: Parent) -> Series:
+    """Yesterday's count again, with the chance `stay`, or else a new one."""
+    return Series(lambda n, rng: _held(margin.draw(n, rng), stay, rng), margin, 1 - stay)
+
+
+def drifting_poisson(rho: float, mu: float, s: float) -> Series:
+    """Poisson counts whose log mean is a Gaussian AR(1) series, with mean mu and standard deviation s."""
+    z, weights = special.roots_hermitenorm(150)
+    margin = _tabulated(stats.poisson.pmf(_K[:, None], np.exp(mu + s * z)) @ weights / weights.sum())
+    return Series(lambda n, rng: rng.poisson(np.exp(mu + s * _gaussian(rho, n, rng))), margin)
+
+
+def two_regimes(stay: float, share: float, calm: Any, stormy: Any) -> Series:
+    """Spells of two kinds, within which the counts are independent."""
+
+    def draw(n: int, rng: np.random.Generator) -> np.ndarray:
+        storm = _held(rng.random(n) < share, stay, rng)
+        return np.where(storm, stormy.rvs(size=n, random_state=rng), calm.rvs(size=n, random_state=rng))
+
+    return Series(draw, _tabulated((1 - share) * calm.pmf(_K) + share * stormy.pmf(_K)))
+
+
+# The discounts for dependence were settled on these series,
 DEPENDENT = {
     "autoregressive, 0.7": autoregressive(0.7),
     "autoregressive, 0.9": autoregressive(0.9),
@@ -161,4 +215,16 @@ DEPENDENT = {
     "INAR, 0.8, geometric": integer_autoregressive(
         0.8, stats.nbinom(1, 0.2), lambda n, rng: (rng.random(n) < 0.2) * rng.negative_binomial(1, 0.2, n)
     ),
+}
+# and not on these.
+UNSEEN_SERIES = {
+    "autoregressive, 0.5, Poisson(5)": autoregressive(0.5, Parent(stats.poisson(5))),
+    "max-autoregressive, 0.6, ξ = 0.6": max_autoregressive(0.6, Parent(dx.dgpd(3, 0.6))),
+    "max-autoregressive, 0.9": max_autoregressive(0.9),
+    "INAR, 0.9, Poisson(20)": integer_autoregressive(
+        0.9, stats.poisson(20), lambda n, rng: rng.poisson(2, n)
+    ),
+    "repeated values, 0.5": repeating(0.5, Parent(stats.nbinom(2, 0.25))),
+    "drifting Poisson mean, 0.95": drifting_poisson(0.95, 1, 0.7),
+    "two regimes, 0.9": two_regimes(0.9, 0.15, stats.poisson(3), stats.nbinom(5, 0.35)),
 }

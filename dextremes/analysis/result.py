@@ -4,7 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from html import escape
 from os import PathLike
 from typing import Any
@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.arguments import confidence, critical, number
+from ..data.arguments import Array, confidence, critical, number
 from ..data.notices import FitWarning
 from ..estimation.fitted_model import Maximum
 from ..inference import intervals
 from ..inference.fitting import Fit
 from ..inference.intervals import Estimate, for_each, wilson
 from ..inference.prediction import Predictive, maximum_quantiles
-from .tail import Tail, inflation_at
+from .tail import Tail
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +30,7 @@ class Analysis:
     of observations a year, if it is known.
 
     An estimate comes from the fit at `threshold`. Its interval spans the profile intervals of that fit
-    and of those at a lower and a higher threshold, each widened for dependence. Below the threshold the
+    and of those at rival thresholds, lower and higher, each widened for dependence. Below a threshold the
     data answer for themselves. For several values of ``x``, ``m`` or ``years`` the answer is a table.
     """
 
@@ -53,29 +53,31 @@ class Analysis:
     def tail_probability(self, x: Any, level: float = 0.95) -> Any:
         """The chance that one observation reaches x, P(X >= x)."""
 
-        def answer(x: float) -> Estimate:
-            if number(x, "x") < self.threshold:
-                share = float(self._tail.everything.share_reaching(x))
-                return Estimate(share, *np.clip(self._band(share, x, level), 0, 1).tolist())
-            fits = [fit for fit in self._tail.fits if fit.data.threshold <= x]
-            return _envelope(fits, lambda fit: intervals.tail_probability(fit, x, level))
+        @cache
+        def observed(x: float) -> Estimate:
+            share = float(self._tail.everything.share_reaching(x))
+            return Estimate(share, *self._band(share, x, level).tolist())
 
-        return for_each(answer, x, "x")
+        def answer(fit: Maximum, x: float) -> Estimate:
+            return observed(x) if x < fit.data.threshold else intervals.tail_probability(fit, x, level)
+
+        return for_each(lambda x: self._envelope(answer, number(x, "x")), x, "x")
 
     def return_level(self, m: Any = None, level: float = 0.95, *, years: Any = None) -> Any:
         """The level reached once in m observations on average: the largest x with P(X >= x) >= 1/m."""
 
-        def answer(m: float) -> Estimate:
-            if m * self._tail.best.data.rate < 1:
-                data = self._tail.everything
-                tails = data.share_reaching(data.values)
-                value = data.values[tails >= 1 / m][-1]
-                upper, lower = (data.values[tails >= min(p, 1)][-1] for p in self._band(1 / m, value, level))
-                return Estimate(float(value), float(lower), float(upper))
-            fits = [fit for fit in self._tail.fits if m * fit.data.rate >= 1 - 1e-12]
-            return _envelope(fits, lambda fit: intervals.return_level(fit, m, level))
+        @cache
+        def observed(m: float) -> Estimate:
+            values = self._tail.everything.values
+            tails = self._tail.everything.share_reaching(values)
+            value = values[tails >= 1 / m][-1]
+            upper, lower = (values[tails >= p][-1] for p in self._band(1 / m, value, level))
+            return Estimate(float(value), float(lower), float(upper))
 
-        return self._for_periods(answer, m, years)
+        def answer(fit: Maximum, m: float) -> Estimate:
+            return observed(m) if m * fit.data.rate < 1 else intervals.return_level(fit, m, level)
+
+        return self._for_periods(lambda m: self._envelope(answer, m), m, years)
 
     def maximum(self, m: Any = None, level: float = 0.95, *, years: Any = None) -> Any:
         """The largest of the next m observations: its median, and a range that holds it with chance `level`.
@@ -104,9 +106,16 @@ class Analysis:
     def _laws(self) -> list[Predictive]:
         return [Predictive(fit) for fit in self._tail.fits]
 
-    def _band(self, share: float, x: float, level: float) -> Any:
+    def _envelope(self, answer: Callable[[Maximum, float], Estimate], at: float) -> Estimate:
+        """The estimate of the fit at the threshold, in the shortest interval that holds every fit's."""
+        with warnings.catch_warnings(action="ignore", category=FitWarning):  # the checks have spoken
+            values, lowers, uppers = zip(*(answer(fit, at) for fit in self._tail.fits))
+        return Estimate(values[0], min(lowers), max(uppers))
+
+    def _band(self, share: float, x: float, level: float) -> Array:
         """Wilson's interval for the share of the data that reach x."""
-        return wilson(share, self._tail.everything.n / inflation_at(self._tail.line, x), critical(level))
+        n = self._tail.everything.n / self._tail.inflation_at(x)
+        return np.clip(wilson(share, n, critical(level)), 0, 1)
 
     def _for_periods(self, answer: Callable[[float], Estimate], m: Any, years: Any) -> Any:
         if (m is None) == (years is None):
@@ -162,10 +171,3 @@ class Analysis:
 
 def _in_words(estimate: Estimate) -> str:
     return "{} [{} to {}]".format(*(f"{x:,.0f}" if x < 1e12 else f"{x:.2g}" for x in estimate))
-
-
-def _envelope(fits: list[Maximum], answer: Callable[[Maximum], Estimate]) -> Estimate:
-    """The first fit's estimate, in the shortest interval that holds every fit's."""
-    with warnings.catch_warnings(action="ignore", category=FitWarning):  # the checks have spoken
-        values, lowers, uppers = zip(*map(answer, fits))
-    return Estimate(values[0], min(lowers), max(uppers))

@@ -20,26 +20,34 @@ class Tail:
     dependence: Dependence | None
     best: Maximum  # the fit at the threshold, which takes the observations to be independent
     fits: list[Maximum]  # that fit and its rivals at other thresholds, discounted for dependence
-    inflation: float
+
+    @property
+    def inflation(self) -> float:
+        return self.dependence.inflation if self.dependence else 1.0
+
+    def inflation_at(self, x: float) -> float:
+        """The same for the share of values that reach x. In the body of the data it is measured afresh."""
+        if self.line is None or not self.everything.values[0] < x < self.best.data.threshold:
+            return self.inflation
+        found = dependence(self.line, x)
+        return max(found.inflation, found.dispersion) if found.inflation > 1 else 1.0
 
 
 def fit_tail(everything: Exceedances, line: Timeline | None, threshold: float | None) -> Tail:
     """Choose the threshold unless it is given. Dependent data need more exceedances, so a lower one."""
     found = dependence(line, telling_level(everything)) if line and len(everything.values) > 1 else None
     inflation = found.inflation if found else 1.0
-    if threshold is None:
-        threshold = stable_threshold(everything, inflation)
+    try:
+        automatic = stable_threshold(everything, inflation)
+    except ValueError:
+        if threshold is None:
+            raise
+        automatic = threshold
+    threshold = automatic if threshold is None else threshold
     best = maximise(DGPD, everything.above(threshold))
-    fits = [best]
-    for u in rivals(everything, threshold, best.theta[1], inflation):
+    # A threshold that was set lower can be too low for any check to notice, so it has the usual rivals too.
+    fits, safe = [best], max(threshold, automatic)
+    for u in sorted(({safe} | rivals(everything, safe, inflation)) - {threshold}):
         with contextlib.suppress(NoMaximumError):
             fits.append(maximise(DGPD, everything.above(u)))
-    return Tail(everything, line, found, best, [fit.discounted(inflation) for fit in fits], inflation)
-
-
-def inflation_at(line: Timeline | None, x: float) -> float:
-    """By how much dependence widens the variance of the share of values that reach x."""
-    if line is None or not line.values.min() < x <= line.values.max():
-        return 1.0
-    found = dependence(line, x)
-    return max(found.inflation, found.dispersion) if found.inflation > 1 else 1.0
+    return Tail(everything, line, found, best, [fit.discounted(inflation) for fit in fits])

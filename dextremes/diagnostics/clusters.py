@@ -1,6 +1,7 @@
 """Do the exceedances come in clusters, and how much information does that cost?"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ class Dependence:
 
         return 1.0 if surplus(1) <= 1e-12 else optimize.brentq(surplus, 0, 1)
 
-    @property
+    @cached_property
     def inflation(self) -> float:
         """How many observations tell as much about the far tail as one independent observation.
 

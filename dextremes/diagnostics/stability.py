@@ -15,6 +15,7 @@ from ..inference.cautions import FEW
 from .threshold_scan import likelihood_above
 
 LIMIT = 9  # the misfit that a true D-GPD exceeds in a few samples of a hundred
+_HINT = 5  # a loss that it exceeds in about one sample of five
 _START = 3.5  # the first threshold leaves this many exceedances, times the square root of the sample size
 _CLASSES = 4  # two parameters match three classes exactly
 
@@ -51,51 +52,64 @@ def stable_threshold(data: Exceedances, inflation: float = 1, among: Array | Non
     return float(u[np.argmax(misfit(data, u) <= LIMIT * inflation)])
 
 
-def rivals(data: Exceedances, u: float, xi: float, inflation: float = 1) -> list[float]:
+def rivals(data: Exceedances, u: float, inflation: float = 1) -> set[float]:
     """Other thresholds that could as well have been chosen, and whose answers an interval should span."""
-    k = data.n * data.share_reaching(u)
-    found = []
+    k, top, found = data.n * data.share_reaching(u), rungs(data, u, 10 * inflation), []
+    (lost,), shapes = _losses(data, np.array([u]), top)
     if (lower := _nearest(data, data.values, 2.7 * k))[0] < u and misfit(data, lower)[0] <= LIMIT * inflation:
-        found.append(float(lower[0]))
+        found.append(lower[0])
     # Half of a small sample adds mostly noise. It is worth that for a light tail, whose shape creeps upwards.
     higher = _usable(data, data.values[data.values >= u], 25 * inflation, classes=5)
-    if higher.size and (xi < 0 or k >= 200 * inflation):
-        found.append(float(_nearest(data, higher, k / 2)[0]))
-    return [v for v in found if v != u]
+    if higher.size and (shapes[0] < 0 or k >= 200 * inflation):
+        found.append(_nearest(data, higher, k / 2)[0])
+    # A want of distinct values can force the threshold into the body. Only the last three can correct that.
+    if np.count_nonzero(data.values >= u) == _CLASSES and k > 1.25 * _START * np.sqrt(data.n):
+        found.append(data.values[-3])
+    # A new tail may begin among too few values to move the threshold there. A heavy fit to a mere handful
+    # would allow any answer, so that case is left to the check of the largest values.
+    lost[(shapes[1:] > shapes[0]) & (data.n * data.share_reaching(top) < FEW * inflation)] = 0
+    if lost.max(initial=0) > _HINT * inflation:
+        found.append(top[lost.argmax()])
+    return set(map(float, found))
+
+
+def misfit(data: Exceedances, thresholds: Array) -> Array:
+    """How badly the fit above each threshold describes the data above any higher one: its worst loss.
+
+    The ten largest values are censored, so that a few outliers cannot pass for the start of a new tail.
+    """
+    eleventh = data.values[max(int(np.count_nonzero(at_least(data.counts) > 10)) - 1, 0)]
+    lost, _ = _losses(data.above(0, eleventh + 1), thresholds, rungs(data, thresholds.min()))
+    return lost.max(axis=1, initial=0)
 
 
 @np.errstate(all="ignore")
-def misfit(data: Exceedances, thresholds: Array) -> Array:
-    """How badly the fit above each threshold describes the data above any higher one.
+def _losses(data: Exceedances, thresholds: Array, higher: Array) -> tuple[Array, Array]:
+    """A table of losses, by threshold u and `higher` one v; and the shapes at all of these, in that order.
 
-    Threshold stability carries the fit from u to v. The misfit is twice the log-likelihood that it
-    loses there against the fit made at v, for the worst v. The ten largest values are censored, so
-    that a few outliers cannot pass for the start of a new tail.
+    Threshold stability carries the fit from u to v. Its loss is twice the log-likelihood by which it
+    falls short there of the fit made at v.
     """
-    eleventh = data.values[max(int(np.count_nonzero(at_least(data.counts) > 10)) - 1, 0)]
-    higher = rungs(data, thresholds.min())
     u = np.r_[thresholds, higher]
-    likelihood = likelihood_above(data.above(0, eleventh + 1), u)
+    likelihood = likelihood_above(data, u)
     # A few of Newton's steps come near enough to each peak, even to one at a corner.
     found = newton(likelihood, next(starting_points(likelihood)), np.arange(len(u)), limits(likelihood), 16)
     a, xi = np.where(likelihood.enough_classes() & np.isfinite(found.value), found.theta.T, np.nan)
-    low, high = np.nonzero(thresholds[:, None] < higher)
-    high += len(thresholds)
+    table, pairs = np.zeros((len(thresholds), len(higher))), np.nonzero(thresholds[:, None] < higher)
+    low, high = pairs[0], pairs[1] + len(thresholds)
     carried = np.column_stack([np.log(np.exp(a[low]) + xi[low] * (u[high] - u[low])), xi[low]])
     lost = likelihood(carried, high, derivatives=False)[0] - found.value[high]
-    lost *= 2 * data.n * data.share_reaching(u[high])
-    worst = np.zeros(len(thresholds))
-    np.maximum.at(worst, low, np.where(np.isnan(a[low] + a[high]), 0, lost))
-    return worst
+    table[pairs] = np.where(np.isnan(a[low] + a[high]), 0, 2 * data.n * data.share_reaching(u[high]) * lost)
+    return table, xi
 
 
-def rungs(data: Exceedances, lowest: float) -> Array:
+def rungs(data: Exceedances, lowest: float, least: float = 15) -> Array:
     """Thresholds from `lowest` up, each with about three quarters of the exceedances of the last."""
-    usable = _usable(data, data.values[data.values >= lowest], 15, classes=3)
+    usable = _usable(data, data.values[data.values >= lowest], least, classes=3)
     if not usable.size:
         return usable
     wanted = data.n * data.share_reaching(lowest) * 0.75 ** np.arange(120)
-    return np.unique(_nearest(data, usable, wanted[wanted >= 15]))
+    return np.unique(_nearest(data, usable, wanted[wanted >= least]))
 
 
 def _usable(data: Exceedances, u: Array, least: float, classes: int = _CLASSES) -> Array:

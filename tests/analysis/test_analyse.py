@@ -1,5 +1,6 @@
 import re
 import warnings
+from collections import Counter
 from html.parser import HTMLParser
 
 import numpy as np
@@ -45,12 +46,38 @@ def test_the_calibration_study_on_a_small_scale(name, n):
     assert found["clusters"] >= 90 if "auto" in name else found["any check"] <= 25
 
 
+@pytest.mark.filterwarnings("ignore::dextremes.FitWarning")
+@pytest.mark.parametrize("case", [("Poisson(8), then 0.4% from 20", 10_000), ("Poisson(20)", 10_000, 0.7)])
+def test_intervals_hold_where_the_threshold_is_too_low(case):
+    found = calibration.analyses(20, *case)
+    assert found["three calls"] < 70 <= found["covers"]  # 90, less three standard errors
+
+
+def test_a_threshold_that_is_set_low_keeps_the_default_s_interval(result):
+    low = dx.analyse(pd.Series(draw(), DAYS), 2)
+    assert low.threshold == 2
+    for name, at in (("tail_probability", 60), ("tail_probability", 8), ("return_level", 20_000)):
+        wide, usual = getattr(low, name)(at), getattr(result, name)(at)
+        assert wide.value == getattr(low.fit, name)(at).value
+        assert wide.lower <= usual.lower <= usual.upper <= wide.upper
+
+
+def test_with_four_values_in_the_tail_the_last_three_widen_the_interval():
+    table = {0: 1340, 1: 1345, 2: 675, 3: 228, 4: 52, 5: 10}
+    found = dx.analyse(table)
+    assert found.threshold == 2
+    assert found.tail_probability(7).upper == dx.fit(table, 3).tail_probability(7).upper
+    assert found.tail_probability(7).upper > found.fit.tail_probability(7).upper
+
+
 @pytest.mark.parametrize(
     ("x", "expected"),
     [
         (draw(), []),
         (draw(3 + 2 * WAVE), ["season"]),
         (draw(np.where(DAYS.day_of_week < 5, 2, 5)), ["season"]),
+        (draw(np.where(DAYS.day < 27, 2, 5)), ["season"]),
+        (draw(np.where(DAYS.month % 3, 2, 4)), ["season"]),
         (draw(2 + 2 * TIME), ["trend"]),
         (np.random.default_rng(0).poisson(10 + 90 * TIME), ["trend"]),
         (draw((3 + 2 * WAVE) * (1 + TIME)), ["season", "trend"]),
@@ -58,7 +85,19 @@ def test_the_calibration_study_on_a_small_scale(name, n):
         (parents.max_autoregressive(0.5).draw(7300, np.random.default_rng(0)), ["clusters"]),
         (parents.autoregressive(0.9).draw(7300, np.random.default_rng(0)), ["clusters"]),
     ],
-    ids=["plain", "season", "week", "trend", "steep", "both", "sizes alone", "max-ar", "ar"],
+    ids=[
+        "plain",
+        "season",
+        "week",
+        "month",
+        "quarter",
+        "trend",
+        "steep",
+        "both",
+        "sizes alone",
+        "max-ar",
+        "ar",
+    ],
 )
 def test_each_pattern_in_time_is_called_by_its_own_name(x, expected):
     series = pd.Series(x, DAYS)
@@ -77,6 +116,9 @@ def test_each_pattern_in_time_is_called_by_its_own_name(x, expected):
         (dx.datasets.french_word_frequencies("films"), {}, "largest values"),
         (dx.datasets.french_word_frequencies("films"), {"threshold": 3}, "largest values"),
         (np.r_[draw(), [9999] * 4], {}, "values"),
+        (pd.Series(draw(), DAYS).loc[lambda x: x > 0], {}, "values"),
+        (pd.Series(draw(), DAYS.astype(str)), {}, "values"),
+        (pd.Series(Counter(draw(30, 0.3).tolist())).sort_index(), {"per_year": 365}, "values"),
         (np.minimum(draw(), 30), {}, "pile at the maximum"),
         (np.minimum(draw(), 10), {}, "pile at the maximum"),
         (draw(), {"threshold": 30}, "exceedances"),
@@ -154,6 +196,7 @@ def test_repeating_every_value_adds_nothing():
         (draw(), {"threshold": 2.5}, "whole number"),
         (draw(), {"threshold": 9, "censor_at": 9}, "above the threshold"),
         (draw(), {"per_year": 0}, "observations a year"),
+        (pd.Series(draw(30, 0.3)).value_counts(), {"per_year": 365}, "value_counts"),
         (draw() / 2, {}, "whole numbers"),
         (pd.Series(np.nan, DAYS), {}, "empty"),
     ],
