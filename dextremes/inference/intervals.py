@@ -81,16 +81,13 @@ def tail_probability(
     log_p = np.log(at.rate) + log_tail
     p = np.exp(log_p)
     logit, se = log_p - np.log1p(-p), _log_se(best, k, at) / (1 - p)
-    only_the_rate = at.rate < 1 and log_tail > -1e-3 / best.data.n  # every exceedance reaches x
     if method == "bootstrap":
         a, b, rates = _resampled(best, at, n_resamples, rng)
         ends = _percentiles(rates * np.exp(best.model.tail(k, a, b)), level)
     elif p == 1:
         ends = np.ones(2)
-    elif only_the_rate and not best.sample:
+    elif at.rate < 1 and log_tail > -1e-3 / best.data.n and not best.sample:  # every exceedance reaches x
         ends = wilson(p, best.data.n_total, z)
-    elif only_the_rate and method == "profile":
-        ends = expit(profile_intervals.rate_interval(best, at.rate_row, z))
     elif method == "profile":
         ends = expit(profile_intervals.probability_interval(best, k, at, logit, se, z))
     else:

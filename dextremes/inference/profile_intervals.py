@@ -25,7 +25,7 @@ def parameter_interval(best: Maximum, index: int, z: float) -> Array:
     """The interval for one parameter."""
     size = len(best.theta)
     if index >= size:
-        return rate_interval(best, best.rate.matrix()[index - size], z)
+        return _rate_interval(best, best.rate.matrix()[index - size], z)
     direction = best.design.matrix()[index] if best.design else np.eye(size)[index]
     if best.design is not None and index != 1:
         return _linear_interval(best, best.likelihood, best.theta, best.cov, direction, z)
@@ -55,8 +55,8 @@ def _linear_interval(
     return Profile(best, loss, constraint, pivot, start).interval(float(start @ direction), se, z, span)
 
 
-def rate_interval(best: Maximum, direction: Array, z: float) -> Array:
-    """The interval for `direction @ beta`: a coefficient of the rate, or its log odds at one setting."""
+def _rate_interval(best: Maximum, direction: Array, z: float) -> Array:
+    """The interval for `direction @ beta`, a coefficient of the rate."""
     shift = (best.nll - best.rate.nll) / best.data.n  # a profile measures losses from the excesses' least
 
     def loss(beta: Array, *, derivatives: bool = True) -> tuple[Array, Array, Array]:
@@ -68,7 +68,7 @@ def rate_interval(best: Maximum, direction: Array, z: float) -> Array:
 
 def probability_interval(best: Maximum, k: float, at: Setting, logit: float, se: float, z: float) -> Array:
     """The interval for the log odds of P(X >= threshold + k), whose estimate is `logit`."""
-    profile = _tail_profile(best, at, lambda target: (k, log_expit(target)))
+    profile = _tail_profile(best, at, log_expit(logit), lambda target: (k, log_expit(target)))
     if np.isfinite(logit):
         return profile.interval(logit, se, z, (logit - _NEGLIGIBLE, max(logit, 0) + _NEGLIGIBLE))
     # The fitted support ends before k, but a support that reaches it may be plausible.
@@ -80,20 +80,24 @@ def probability_interval(best: Maximum, k: float, at: Setting, logit: float, se:
 
 def level_interval(best: Maximum, log_p: float, at: Setting, level: float, se: float, z: float) -> Array:
     """The interval for the excess reached with probability p; `se` belongs to the log of `level`."""
-    profile = _tail_profile(best, at, lambda target: (np.exp(target), log_p))
+    profile = _tail_profile(best, at, log_p, lambda target: (np.exp(target), log_p))
     least = min(level, 0.5) if best.data.integer else level * np.exp(-_NEGLIGIBLE)
     return np.exp(profile.interval(np.log(level), se, z, (np.log(least), np.log(level) + 100)))
 
 
-def _tail_profile(best: Maximum, at: Setting, point: Callable[[float], tuple[float, float]]) -> Profile:
+def _tail_profile(
+    best: Maximum, at: Setting, estimate: float, point: Callable[[float], tuple[float, float]]
+) -> Profile:
     """The profile under P(X >= threshold + k) = p, where (k, log p) = point(target).
 
     Unless every observation is an exceedance, the parameters are followed by the log of the rate
-    at this setting, and by the slopes of the rate's covariates.
+    at this setting, and by the slopes of the rate's covariates. The constraint is solved for the
+    scale, or for the rate if the `estimate` of log p is so close to it that the scale hardly matters.
     """
     size, row = len(best.theta), at.row
     start = best.theta if at.rate == 1 else np.r_[best.theta, np.log(at.rate), best.rate.beta[1:]]
     extra = len(start) - size
+    by_rate = extra and np.log(at.rate) - estimate < np.sqrt(1 - at.rate)
 
     def widen(gradient: Array, hessian: Array) -> tuple[Array, Array]:
         """Make room for the rate's parameters."""
@@ -117,18 +121,21 @@ def _tail_profile(best: Maximum, at: Setting, point: Callable[[float], tuple[flo
     def constraint(theta: Array, target: float) -> tuple[Array, Array, Array]:
         k, log_p = point(target)
         a, b = working(theta[:, :size], row)
-        log_rate = theta[:, size : size + 1] if extra else 0 * b
-        a, jet = _solve_for_scale(best.model, k, log_p - log_rate, a, b)
-        if row is None:
-            theta[:, 0] = a[:, 0]
-        else:  # the intercept that gives this row the scale exp(a)
-            theta[:, 0] = (np.exp(a[:, 0]) - theta[:, 2:size] @ row[0, 1:]) / row[0, 0]
+        if by_rate:
+            jet = best.model.log_tail(np.full((1, 1), k), a, b, True)
+            theta[:, size] = log_p - jet[0, :, 0]
+        else:
+            a, jet = _solve_for_scale(best.model, k, log_p - (theta[:, [size]] if extra else 0 * b), a, b)
+            # With covariates, take the intercept that gives this row the scale exp(a).
+            theta[:, 0] = (
+                a[:, 0] if row is None else (np.exp(a[:, 0]) - theta[:, 2:size] @ row[0, 1:]) / row[0, 0]
+            )
         _, gradient, hessian = gather(jet, a, row, size)
         gradient, hessian = widen(gradient, hessian)
         gradient[:, size : size + 1] = 1
         return theta, gradient, hessian
 
-    return Profile(best, objective, constraint, 0, start)
+    return Profile(best, objective, constraint, size if by_rate else 0, start)
 
 
 def _in_log_rate(rate: Rate, parameters: Array) -> tuple[Array, Array, Array]:

@@ -45,17 +45,18 @@ def test_the_rate_is_a_logistic_regression(seasonal, fit):
         assert 2 * lost == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3)
 
 
-@pytest.mark.parametrize("at", [-1, 1])
-def test_profile_ends_match_a_search_over_all_parameters(seasonal, fit, at):
-    (x, wave), start = seasonal, list(fit.params.values())
+@pytest.mark.parametrize(("at", "k", "unit"), [(-1, 10, 1), (1, 10, 1), (1, 1, 500), (-1, 0, 1)])
+def test_profile_ends_match_a_search_over_all_parameters(seasonal, at, k, unit):
+    x, wave = U + unit * (seasonal[0] - U) + np.arange(2000) % unit, seasonal[1]
+    fit = dx.fit(np.maximum(x, 0), U, scale_covariates={"w": wave}, rate_covariates={"w": wave})
 
     def nll(free, p):
         sigma, xi, sigma_w, slope = free
-        rate = p / dx.dgpd.sf(14 - U - 1, sigma + sigma_w * at, xi)
+        rate = p / dx.dgpd.sf(k - 1, sigma + sigma_w * at, xi)
         excesses = dx.dgpd.logpmf(x[x >= U] - U, sigma + sigma_w * wave[x >= U], xi).sum()
         return np.nan_to_num(rate_nll(x, wave, special.logit(rate) - slope * at, slope) - excesses, nan=1e9)
 
-    estimate, free = fit.tail_probability(14, at={"w": at}), np.delete(start, 3)
+    estimate, free = fit.tail_probability(U + k, at={"w": at}), np.delete([*fit.params.values()], 3)
     for end in estimate[1:]:
         lost = least(lambda free, end=end: nll(free, end), free).fun - nll(free, estimate.value)
         assert 2 * lost == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
@@ -72,6 +73,12 @@ def test_every_method_carries_the_uncertainty_of_the_rate(fit):
     levels = [fit.return_level(300, 0.9, method, **options) for method in ("profile", "wald", "bootstrap")]
     assert_allclose(levels[1:], [levels[0]] * 2, rtol=0.1)
     assert_allclose(dx.bootstrap(fit, 400, rng=1).std(), np.sqrt(np.diag(fit.cov)), rtol=0.15)
+
+
+@pytest.mark.parametrize("model", ["gzd", "gpd", "geometric", "poisson", "nbinom"])
+def test_at_the_threshold_every_model_has_the_interval_of_the_rate(seasonal, fit, model):
+    other = dx.fit(seasonal[0], U, model, rate_covariates={"w": seasonal[1]})
+    assert_allclose(other.tail_probability(U, at={"w": 1}), fit.tail_probability(U, at={"w": 1}), rtol=1e-4)
 
 
 def test_two_groups_get_their_own_rates_under_any_model(sample):
