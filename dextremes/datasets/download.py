@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import time
 from pathlib import Path
 
 URL = "https://raw.githubusercontent.com/adhi1000/discrete_extremes/2b0fcc1d1f7346e5ee69ee6639b02cf532c5e3b2/"
@@ -11,7 +10,6 @@ CHECKSUMS = {
     "outbreakdata1950_2015.txt": "84d87419c92983cd4bd92020a8bb86bc7a64e3cec09e6c7e3e656ed456bd2758",
 }
 TIMEOUT = 10  # seconds
-PAUSES = (1, 2)  # seconds before the second and the third attempt
 
 
 class DataUnavailableError(OSError):
@@ -38,11 +36,6 @@ def locate(name: str) -> Path:
         raise DataUnavailableError(
             f"{name} is not here, and DEXTREMES_OFFLINE=1 forbids a download. {remedy}"
         )
-    for pause in PAUSES:
-        try:
-            return _download(name)
-        except (OSError, ValueError):
-            time.sleep(pause)
     try:
         return _download(name)
     except OSError as error:
@@ -54,5 +47,5 @@ def locate(name: str) -> Path:
 def _download(name: str) -> Path:
     import pooch
 
-    downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-    return Path(pooch.retrieve(URL + name, CHECKSUMS[name], name, cache(), downloader=downloader))
+    source = pooch.create(cache(), URL, registry=CHECKSUMS, retry_if_failed=2)
+    return Path(source.fetch(name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT)))

@@ -34,7 +34,7 @@ def server(monkeypatch, tmp_path):
         monkeypatch.setattr(download, "URL", f"http://127.0.0.1:{server.server_port}/")
         monkeypatch.setattr(download, "CHECKSUMS", {NAME: hashlib.sha256(CONTENT).hexdigest()})
         monkeypatch.setattr(download, "cache", lambda: tmp_path / "cache")
-        monkeypatch.setattr(download, "PAUSES", (0, 0))
+        monkeypatch.setattr("time.sleep", lambda seconds: None)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setenv("DEXTREMES_DATA", str(tmp_path))
         monkeypatch.delenv("DEXTREMES_OFFLINE", raising=False)
