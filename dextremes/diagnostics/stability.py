@@ -54,23 +54,30 @@ def stable_threshold(data: Exceedances, inflation: float = 1, among: Array | Non
 
 def rivals(data: Exceedances, u: float, inflation: float = 1) -> set[float]:
     """Other thresholds that could as well have been chosen, and whose answers an interval should span."""
-    k, top, found = data.n * data.share_reaching(u), rungs(data, u, 10 * inflation), []
-    (lost,), shapes = _losses(data, np.array([u]), top)
+    k, (later, lost, xi) = data.n * data.share_reaching(u), later_tail(data, u, inflation)
+    found = [later] if lost > _HINT * inflation else []
     if (lower := _nearest(data, data.values, 2.7 * k))[0] < u and misfit(data, lower)[0] <= LIMIT * inflation:
         found.append(lower[0])
     # Half of a small sample adds mostly noise. It is worth that for a light tail, whose shape creeps upwards.
     higher = _usable(data, data.values[data.values >= u], 25 * inflation, classes=5)
-    if higher.size and (shapes[0] < 0 or k >= 200 * inflation):
+    if higher.size and (xi < 0 or k >= 200 * inflation):
         found.append(_nearest(data, higher, k / 2)[0])
     # A want of distinct values can force the threshold into the body. Only the last three can correct that.
     if np.count_nonzero(data.values >= u) == _CLASSES and k > 1.25 * _START * np.sqrt(data.n):
         found.append(data.values[-3])
-    # A new tail may begin among too few values to move the threshold there. A heavy fit to a mere handful
-    # would allow any answer, so that case is left to the check of the largest values.
-    lost[(shapes[1:] > shapes[0]) & (data.n * data.share_reaching(top) < FEW * inflation)] = 0
-    if lost.max(initial=0) > _HINT * inflation:
-        found.append(top[lost.argmax()])
     return set(map(float, found))
+
+
+def later_tail(data: Exceedances, u: float, inflation: float = 1) -> tuple[float, float, float]:
+    """Where a new tail is likeliest to begin above u, what the fit at u loses there, and that fit's shape.
+
+    It looks higher than `misfit`, among values too few to move the threshold there. A heavier fit to
+    a mere handful would allow any answer, so that case is left to the check of the largest values.
+    """
+    top = np.r_[u, rungs(data, u, 10 * inflation)]
+    (lost,), shapes = _losses(data, top[:1], top)
+    lost[(shapes[1:] > shapes[0]) & (data.n * data.share_reaching(top) < FEW * inflation)] = 0
+    return top[lost.argmax()], lost.max(), shapes[0]
 
 
 def misfit(data: Exceedances, thresholds: Array) -> Array:

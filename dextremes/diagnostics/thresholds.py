@@ -10,7 +10,7 @@ from ..data.arguments import Rng, choice, critical, resamples
 from ..data.notices import progress, warn
 from ..data.tally import exceedances
 from .discrepancy import discrepancy
-from .stability import LIMIT, misfit, stable_threshold, starting_threshold
+from .stability import LIMIT, later_tail, misfit, stable_threshold, starting_threshold
 from .threshold_scan import MIN_CLASSES, candidates, scan
 
 
@@ -87,4 +87,9 @@ def select_threshold(
         warn(f"The highest candidate, {best:.0f}, is the best: the tail may begin higher than these reach.")
     elif method == "stability" and evidence["misfit"][int(best)] > 1.5 * LIMIT:
         warn(f"The tail keeps changing above {best:.0f}, and above every higher candidate: no D-GPD fits it.")
+    elif method == "stability" and (later := later_tail(everything, best))[1] > 1.2 * LIMIT:
+        warn(
+            f"The few values from {later[0]:.0f} on do not follow the fit above {best:.0f}: a new tail "
+            "may begin there. Use analyse, whose intervals allow for that."
+        )
     return ThresholdChoice(int(best), evidence)

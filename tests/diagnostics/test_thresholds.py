@@ -34,6 +34,12 @@ def test_the_default_notices_a_tail_that_begins_above_its_start():
     assert (choice.evidence["misfit"].loc[:195] > 9).all()
 
 
+def test_the_default_warns_of_a_tail_among_too_few_values_to_choose():
+    x = np.r_[np.repeat(np.arange(20), 500), 20 + dx.dgpd.ppf(np.arange(0.5, 15) / 15, 10, 0)]
+    with pytest.warns(dx.FitWarning, match="from 20 on"):
+        assert dx.select_threshold(x, n_resamples=1).threshold == 19
+
+
 def test_the_misfit_is_a_loss_of_likelihood():
     counts = [9000, 300, 200, 160, 150]  # the largest value is too common to be censored
     x, lost = np.repeat(range(5), counts), []
