@@ -18,7 +18,9 @@ from ..data.notices import FitWarning
 from ..diagnostics.stability import misfit, rungs
 from ..diagnostics.threshold_scan import scan
 from ..diagnostics.thresholds import ThresholdChoice
-from ..plots.drawing import labelled_axes, thin
+from ..plots.drawing import labelled_axes, log_axis
+from ..plots.fits import draw_levels
+from ..plots.quantiles import legible_qq
 from .result import Analysis
 
 _STYLE = """
@@ -36,7 +38,7 @@ _LOOK = {"figure.figsize": (7.5, 3.6), "axes.spines.top": False, "axes.spines.ri
 
 
 def write_report(result: Analysis, path: str | PathLike[str]) -> None:
-    title = f"The tail of {escape(result._label)}"
+    title = f"The tail of {'the data' if result._label == 'value' else escape(result._label)}"
     checks = "".join(
         f'<tr class="{"" if passed else "failed"}"><th>{name}</th>'
         f"<td>{'passed' if passed else '<strong>failed</strong>'}</td><td>{escape(message)}</td></tr>"
@@ -64,7 +66,8 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
         yield "The series", figure, "The data in time order, with the threshold and the peak of each cluster."
     else:
         plots.frequency(data.values, data.counts, ax=ax, label=label).set(yscale="log")
-        ax.set_xscale("symlog" if data.values[-1] > 50 * (u + 1) else "linear")
+        if data.values[-1] > 50 * (u + 1):
+            log_axis(ax, "x", data.values[0], data.values[-1])
         ax.axvline(u, color="0.25", linestyle="--", linewidth=0.9)
         yield "The data", figure, "How often each value occurs. The dashed line is the threshold."
 
@@ -85,7 +88,7 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
 
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     plots.survival(result.fit, ax=left, label=label)
-    plots.qq(result.fit, ax=right, label=label, rng=result._seed)
+    legible_qq(result.fit, right, label, result._seed)
     yield (
         "Diagnostics",
         figure,
@@ -94,16 +97,12 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
 
 
 def _levels(result: Analysis) -> Figure:
-    data, unit = result._tail.best.data, result.per_year or 1
-    m = np.geomspace(1.5 / data.rate, 10 * data.n_total, 14)
-    levels, blue = result.return_level(m), plots.style("dgpd")["color"]
-    figure, ax = plt.subplots(layout="constrained")
+    best, (figure, ax) = result._tail.best, plt.subplots(layout="constrained")
+    levels = result.return_level(np.geomspace(1.5 / best.data.rate, 10 * best.data.n_total, 20))
     labelled_axes(ax, f"once in … {'years' if result.per_year else 'observations'}", result._label)
-    ax.fill_between(m / unit, levels["lower"], levels["upper"], color=blue, alpha=0.2, linewidth=0)
-    ax.plot(m / unit, levels["value"], color=blue, marker="s", markersize=3)
-    seen = data.values[thin(len(data.values))] + data.threshold
-    ax.plot(1 / data.share_reaching(seen) / unit, seen, linestyle="", markersize=3, **plots.style("data"))
-    ax.set(xscale="log", yscale="log" if levels["upper"].max() > 30 * (data.threshold + 1) else "linear")
+    draw_levels(ax, levels, best, result.per_year or 1)
+    if levels["upper"].max() > 30 * (result.threshold + 1):
+        ax.set_yscale("log")
     ax.xaxis.set_major_formatter("{x:,.12g}")
     ax.minorticks_off()
     return figure

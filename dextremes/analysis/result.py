@@ -90,9 +90,10 @@ class Analysis:
         theta = tail.dependence.theta() if tail.dependence and tail.inflation > 1 else 1
 
         def answer(m: float) -> Estimate:
-            trials = 1 + (m - 1) * np.array([theta, theta, 1])
-            probabilities = np.array([0.5, outside, 1 - outside])
-            return Estimate(*maximum_quantiles(self._laws, tail.everything, trials, probabilities).tolist())
+            trials, chances = 1 + (m - 1) * np.array([theta, theta, 1]), np.array([0.5, outside, 1 - outside])
+            (median,) = maximum_quantiles(self._laws[:1], tail.everything, trials[:1], chances[:1]).tolist()
+            lower, upper = maximum_quantiles(self._laws, tail.everything, trials[1:], chances[1:]).tolist()
+            return Estimate(median, min(lower, median), max(upper, median))
 
         return self._for_periods(answer, m, years)
 

@@ -83,7 +83,7 @@ def analyse(
     if failed := checks.index[~checks["passed"]].tolist():
         warn(f"Failed checks: {', '.join(failed)}. Print the result to see what to do about each.")
     seed = int(np.random.default_rng(rng).integers(2**32))
-    return Analysis(tail, checks, per_year, "count" if name is None else str(name), seed)
+    return Analysis(tail, checks, per_year, "value" if name is None else str(name), seed)
 
 
 def _sorted(line: Timeline) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.arguments import Array
@@ -56,20 +57,26 @@ def return_levels(
     fit: Fit, *, ax: Axes | None = None, label: str = "value", level: float = 0.95, at: Any = None
 ) -> Axes:
     """Return levels with a pointwise Wald band, to ten times the sample size, and the data."""
-    data = maximum_of(fit).data
-    rate = maximum_of(fit).setting(at).rate
-    m = np.geomspace(1.5 / rate, max(10 * data.n_total, 100 / rate), 25)
-    value, lower, upper = fit.return_level(m, level, "wald", at=at).to_numpy().T
-    ax, colour = labelled_axes(ax, "once in … observations", label), style(fit.model)["color"]
+    best = maximum_of(fit)
+    rate = best.setting(at).rate
+    m = np.geomspace(1.5 / rate, max(10 * best.data.n_total, 100 / rate), 25)
+    ax = labelled_axes(ax, "once in … observations", label)
+    return draw_levels(ax, fit.return_level(m, level, "wald", at=at), best, with_data=at is None)
+
+
+def draw_levels(
+    ax: Axes, levels: pd.DataFrame, best: Maximum, unit: float = 1, with_data: bool = True
+) -> Axes:
+    """A table of return levels against their periods, in units of so many observations."""
+    data, colour = best.data, style(best.model.name)["color"]
+    m, (value, lower, upper) = levels.index.to_numpy() / unit, levels.to_numpy().T
     step = "mid" if data.integer and value[-1] - value[0] < 30 else None
     ax.fill_between(m, lower, upper, color=colour, alpha=0.15, linewidth=0, step=step)  # type: ignore[arg-type]
     ax.plot(m, value, color=colour, drawstyle="steps-mid" if step else "default")
-    if at is None:
+    if with_data:
         shown = thin(len(data.values))
-        waits = data.n_total / at_least(data.counts)
-        ax.plot(
-            waits[shown], data.values[shown] + data.threshold, linestyle="", markersize=3, **style("data")
-        )
+        waits = data.n_total / unit / at_least(data.counts)[shown]
+        ax.plot(waits, data.values[shown] + data.threshold, linestyle="", markersize=3, **style("data"))
     ax.set_xscale("log")
     if value[0] >= 0 and value[-1] > 30 * max(value[0], value[len(value) // 4]):
         ax.set_yscale("log")

@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from ..data.arguments import Rng
 from ..estimation.rate import Rate
 from ..inference.fitting import Fit, maximum_of
-from .drawing import GUIDE, labelled_axes, log_axis, style
+from .drawing import GUIDE, labelled_axes, style
 from .fits import mean_tail, return_levels, survival
-from .quantiles import qq, residuals
+from .quantiles import legible_qq, residuals
 
 
 def diagnostics(fit: Fit, *, label: str = "value", rng: Rng = None) -> Figure:
@@ -48,10 +48,7 @@ def diagnostics(fit: Fit, *, label: str = "value", rng: Rng = None) -> Figure:
         residuals(fit, ax=third, rng=int(seed))
         residuals(fit, best.design.names[0], ax=fourth, rng=int(seed))
     else:
-        qq(fit, ax=third, label=label, rng=rng)
-        if values[-1] > 100 * (data.threshold or top / 10) > 0:
-            for which in "xy":
-                log_axis(third, which, data.threshold, max(*third.get_xlim(), *third.get_ylim()))
+        legible_qq(fit, third, label, rng)
         overall = replace(best, rate=Rate.constant(data), sample=None)
         return_levels(Fit(overall), ax=fourth, label=label)
     return figure

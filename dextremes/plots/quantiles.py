@@ -9,7 +9,7 @@ from ..data.arguments import Array, Rng, choice, confidence, number, resamples
 from ..diagnostics.goodness_of_fit import quantile_residuals
 from ..estimation.fitted_model import Maximum
 from ..inference.fitting import Fit, maximum_of
-from .drawing import GUIDE, labelled_axes, style, thin
+from .drawing import GUIDE, labelled_axes, log_axis, style, thin
 
 
 def qq(
@@ -61,6 +61,16 @@ def qq(
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=data.integer, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=data.integer, steps=[1, 2, 5, 10]))
     return ax
+
+
+def legible_qq(fit: Fit, ax: Axes, label: str, rng: Rng) -> None:
+    """The QQ plot, on logarithmic axes if the largest values would crowd the rest into a corner."""
+    qq(fit, ax=ax, label=label, rng=rng)
+    data = maximum_of(fit).data
+    common = data.values[np.searchsorted(data.counts.cumsum(), 0.85 * data.n)]
+    if data.values[-1] > 100 * (data.threshold or max(common, 24 * data.integer) / 10) > 0:
+        for which in "xy":
+            log_axis(ax, which, data.threshold, max(*ax.get_xlim(), *ax.get_ylim()))
 
 
 def residuals(fit: Fit, against: str | None = None, *, ax: Axes | None = None, rng: Rng = None) -> Axes:

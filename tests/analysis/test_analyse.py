@@ -177,6 +177,13 @@ def test_with_endless_data_the_maximum_has_its_exact_law():
     assert list(result.maximum(5000, 0.9)) == list(law.ppf(np.array([0.5, 0.05, 0.95]) ** (1 / 5000)))
 
 
+def test_the_median_of_the_maximum_is_not_below_the_return_level():
+    with pytest.warns(dx.FitWarning, match="largest values"):  # lighter rivals would pull it down
+        found = dx.analyse(dx.datasets.french_word_frequencies())
+    periods = [10**4, 10**5, 10**6]
+    assert (found.maximum(periods)["value"] >= found.return_level(periods)["value"]).all()
+
+
 def test_repeating_every_value_adds_nothing():
     x = draw()[:4000]
     once = dx.analyse(x, 10)
