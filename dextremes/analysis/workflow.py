@@ -38,7 +38,8 @@ def analyse(
         set one below that, the intervals still span those of the default.
     per_year : number, optional
         Observations a year, so that periods can be given in years. With dates it is worked out: gaps
-        count, but not the weekdays, hours or months that never occur. Check it in the printed result.
+        count, but not the weekdays, hours or months that never occur. If absent dates could be zeros,
+        or the rows could be events, a check fails until this is given.
     rng
         For the simulated band in the report. The answers and checks use no random numbers.
 

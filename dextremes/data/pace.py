@@ -28,7 +28,7 @@ def pace(series: pd.Series, days: Array) -> Pace:
 
     absent, adjacent = 1 - events.per_year / regular.per_year, np.mean(periods == 1)
     mostly_there = absent <= 0.5 or adjacent >= 0.5
-    if not mostly_there and (adjacent < 0.1 or not dates.is_unique):
+    if not mostly_there and (absent > 0.9 or adjacent < 0.1 or not dates.is_unique):
         return events
     if series.eq(0).any() or absent < 0.05 or (mostly_there and series.eq(1).mean() < 0.02):
         return regular

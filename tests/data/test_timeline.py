@@ -50,6 +50,14 @@ def test_events_come_at_their_average_pace():
     assert not line.doubt
 
 
+def test_rare_events_in_bursts_are_not_days_with_gaps():
+    starts = DAYS[CHANCE < 0.03]
+    dates = starts.union(starts[::2] + pd.Timedelta(days=1))
+    assert timeline(pd.Series(np.arange(len(dates)) % 5, dates)).per_year == pytest.approx(
+        len(dates) / 10, rel=0.05
+    )
+
+
 @pytest.mark.parametrize(
     ("mean", "kept", "doubted"),
     [(1.5, 1, True), (0.3, 1, True), (20, 0.3, True), (20, 0.8, False), (5, 1, False)],
