@@ -78,10 +78,7 @@ def _fit(tail: Tail) -> Verdict:
         test = gof_test(Fit(best), "chi-square")
     except ValueError:
         if best.data.rate < 1 / 3 or len(best.data.values) > 6:
-            return (
-                True,
-                "Nothing speaks against the fit, but the data allow no close test.",
-            )
+            return True, "Nothing speaks against the fit, but the data allow no close test."
         return False, (
             "The counts take so few values that the fit rests on the body of the data and cannot be tested. "
             "Do not extrapolate, or count over longer periods."

@@ -23,6 +23,7 @@ class Tail:
 
     @property
     def inflation(self) -> float:
+        """How many observations count as one."""
         return self.dependence.inflation if self.dependence else 1.0
 
     def inflation_at(self, x: float) -> float:
