@@ -45,19 +45,23 @@ def _largest(tail: Tail) -> tuple[Array, int]:
     return np.repeat(values[-40:], np.minimum(counts[-40:], 40).astype(int))[::-1], int(counts[-1])
 
 
+def widening(tail: Tail) -> str:
+    """Sentences on why the exceedances tell less than their number suggests, if they do."""
+    data, said = tail.best.data, ""
+    if tail.inflation > 1:
+        said += f" They are dependent, and worth about {data.n / tail.inflation:,.0f} independent ones."
+    if len(data.values) < 8:
+        said += f" They take only {len(data.values)} distinct values, which makes the intervals wider."
+    return said
+
+
 def _enough(tail: Tail) -> Verdict:
     k = tail.best.data.n
-    dependent = tail.inflation > 1
-    worth = f", worth about {k / tail.inflation:,.0f} independent ones" if dependent else ""
-    if k / tail.inflation >= (50 if dependent else FEW):  # the cost of dependence is itself uncertain
-        classes = len(tail.best.data.values)
-        coarse = f" They take only {classes} distinct values, which makes the intervals wider." * (
-            classes < 8
-        )
-        return True, f"There are {k:,.0f}{worth}.{coarse}"
+    if k / tail.inflation >= (50 if tail.inflation > 1 else FEW):  # the cost of dependence is uncertain too
+        return True, f"There are {k:,.0f}.{widening(tail)}"
     return False, (
-        f"There are only {k:,.0f}{worth}, so the intervals are wide and rough. Gather more data, or lower "
-        "the threshold if you set it, and do not extrapolate far."
+        f"There are only {k:,.0f}, so the intervals are wide and rough.{widening(tail)} Gather more data, or "
+        "lower the threshold if you set it, and do not extrapolate far."
     )
 
 

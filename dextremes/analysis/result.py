@@ -19,6 +19,7 @@ from ..inference import intervals
 from ..inference.fitting import Fit
 from ..inference.intervals import Estimate, for_each, wilson
 from ..inference.prediction import Predictive, maximum_quantiles
+from .checks import widening
 from .tail import Tail
 
 
@@ -146,11 +147,13 @@ class Analysis:
         """How the answers were found, the verdict, and the failed checks."""
         data, (sigma, xi) = self._tail.best.data, self.fit.params.values()
         pace = f" ({self.per_year:,.6g} a year)" if self.per_year else ""
-        order = "" if self._tail.line else " They are in no known order, and are taken to be independent."
+        notes = widening(self._tail) if self.checks.at["exceedances", "passed"] else ""  # or it is said above
+        if not self._tail.line:
+            notes += " The data are in no known order, and are taken to be independent."
         basis = (
             "In brackets: a 95% confidence interval for the level reached once in that time, and a 95% "
-            f"prediction range for the largest value. They rest on a D-GPD (sigma {sigma:.3g}, xi {xi:.2f}) "
-            f"for the {data.n:,.0f} of {data.n_total:,.0f} values{pace} that reach {self.threshold:,}.{order}"
+            f"prediction range for the largest value. Both rest on a D-GPD (sigma {sigma:.3g}, xi {xi:.2f}) "
+            f"for the {data.n:,.0f} of {data.n_total:,.0f} values{pace} that reach {self.threshold:,}.{notes}"
         )
         failed = list(self.checks["message"][~self.checks["passed"]].items())
         verdict = f"{len(failed)} of {len(self.checks)} checks failed:"

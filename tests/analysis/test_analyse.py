@@ -132,6 +132,18 @@ def test_a_fault_fails_its_check(data, options, expected):
     assert expected in failures(data, **options)
 
 
+@pytest.mark.filterwarnings("ignore::dextremes.FitWarning")
+def test_the_printed_result_says_why_its_intervals_are_wide(result):
+    def said(result):
+        text = " ".join(repr(result).split())
+        return [text.count(cause) for cause in ("distinct values, which", "independent ones")]
+
+    assert said(result) == [0, 0]
+    assert said(dx.analyse(np.random.default_rng(0).binomial(12, 0.1, 36_500))) == [1, 0]
+    assert said(dx.analyse(np.repeat(draw(), 3), per_year=365)) == [0, 1]
+    assert said(dx.analyse(np.repeat(draw()[:150], 8), per_year=365)) == [0, 1]  # as a failed check
+
+
 def test_a_declared_ceiling_is_no_fault():
     assert failures(np.minimum(draw(), 30), censor_at=30) == []
 
