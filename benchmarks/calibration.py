@@ -20,13 +20,22 @@ from scipy import special, stats
 import dextremes as dx
 from dextremes.data.tally import exceedances
 from dextremes.diagnostics.stability import stable_threshold
-from parents import AWKWARD, DEPENDENT, LATE, TUNED, UNSEEN, UNSEEN_SERIES
+from parents import AWKWARD, DEPENDENT, LATE, TUNED, UNSEEN, UNSEEN_SERIES, ZEROS
 
 SIZES = (1000, 3650, 36_500)
-SOURCES = TUNED | UNSEEN | DEPENDENT | UNSEEN_SERIES | AWKWARD | LATE
+SOURCES = TUNED | UNSEEN | DEPENDENT | UNSEEN_SERIES | AWKWARD | LATE | ZEROS
 LOW = ("Poisson(20)", "4 × Weibull(0.7)", "6 × half-t(4)", "30 × Weibull(2)", "10 × inverse Gaussian(1)")
 # threshold, share of the data above it, sigma, xi; below the threshold all values are equally likely
 TAILS = [(4, 0.25, 1.2, 0.1), (10, 0.3, 3, -0.1), (20, 0.02, 5, 0.5), (30, 0.2, 20, 1)]
+DAYS, TIME = pd.date_range("2000-01-01", periods=7300), np.linspace(0, 1, 7300)
+SCALES = {  # of a D-GPD on each day
+    "3 + cos(2 pi t)": 3 + np.cos(2 * np.pi * np.arange(7300) / 365.25),
+    "3 on Mondays, else 2": np.where(DAYS.day_of_week == 0, 3, 2),
+    "5 on the 15th of each month, else 2": np.where(DAYS.day == 15, 5, 2),
+    "6 on the last 11 days of the year, else 2": np.where((DAYS.month == 12) & (DAYS.day > 20), 6, 2),
+    "from 2 to 3, along a line": 2 + TIME,
+    "5 in the last 8% of the time, else 2": np.where(TIME > 0.92, 5, 2),
+}
 
 
 def coverage(n: int, methods: tuple[str, ...] = ("profile", "wald", "bootstrap")) -> pd.Series:
@@ -149,6 +158,14 @@ def seasons(runs: int, n: int, u: int, powers: int) -> pd.Series:
     return 100 * pd.DataFrame(rows).mean()
 
 
+def patterns(runs: int, name: str) -> pd.Series:
+    """By which name the checks call a scale that changes with time, in independent counts."""
+    rng = np.random.default_rng(crc32(name.encode()))
+    samples = (pd.Series(dx.dgpd.rvs(SCALES[name], 0.15, random_state=rng), DAYS) for _ in range(runs))
+    failed = pd.DataFrame([~dx.analyse(series).checks["passed"] for series in samples])
+    return 100 * failed[["season", "trend", "clusters"]].mean()
+
+
 # name -> the study, its usual number of runs, and its cases
 STUDIES: dict[str, tuple[Callable[..., pd.Series], int, list[tuple]]] = {
     "tuned": (analyses, 400, list(product(TUNED, SIZES))),
@@ -156,9 +173,11 @@ STUDIES: dict[str, tuple[Callable[..., pd.Series], int, list[tuple]]] = {
     "dependent": (analyses, 400, list(product(DEPENDENT, (1000, 7300)))),
     "unseen-series": (analyses, 400, list(product(UNSEEN_SERIES, (1000, 7300)))),
     "late": (analyses, 400, list(product(LATE, [10_000]))),
+    "zeros": (analyses, 400, list(product(ZEROS, (3650, 36_500)))),
     "low": (analyses, 400, list(product(LOW, [10_000], [0.7]))),
     "awkward": (analyses, 400, list(product(AWKWARD, (200, 3650)))),
     "seasons": (seasons, 400, [(3650, 10, 0), (7300, 10, 0), (7300, 5, 2), (7300, 10, 2), (7300, 10, 1)]),
+    "patterns": (patterns, 400, [(name,) for name in SCALES]),
     "abrupt": (thresholds, 400, TAILS),
     "paper": (coverage, 2000, [(("profile", "wald", "bootstrap"),)]),
     "tests": (rejections, 1000, [(1.2, 0.5, 0), (1.4, 0.02, 0), (20, 0.9, 0), (5, 0.25, 6)]),

@@ -129,6 +129,21 @@ LATE = {
 }
 
 
+def mostly_zero(share: float, law: Any) -> Series:
+    """Independent counts: a `share` come from the law, and the rest are zeros."""
+    margin = _tabulated(share * law.pmf(_K) + (1 - share) * (_K == 0))
+    return Series(lambda n, rng: law.rvs(size=n, random_state=rng) * (rng.random(n) < share), margin)
+
+
+# The rule was settled on the first, and others like it.
+ZEROS = {
+    "8% Poisson(20)": mostly_zero(0.08, stats.poisson(20)),
+    "5% binomial(80, 0.2)": mostly_zero(0.05, stats.binom(80, 0.2)),
+    "12% geometric(0.1)": mostly_zero(0.12, stats.geom(0.1)),
+    "20% negative binomial(10, 0.5)": mostly_zero(0.2, stats.nbinom(10, 0.5)),
+}
+
+
 def _gaussian(rho: float, n: int, rng: np.random.Generator) -> np.ndarray:
     shocks = rng.standard_normal(n)
     shocks[1:] *= np.sqrt(1 - rho**2)

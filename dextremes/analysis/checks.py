@@ -142,7 +142,8 @@ def _in_time(found: Dependence) -> Iterator[tuple[str, Verdict]]:
     cycles = [name for name in cycles if name != "quarter" or "year" not in cycles]  # a sharp season has both
     seasonal = (
         f"Exceedances depend on the time of {' and of '.join(cycles)}. The answers average over the cycle, "
-        f"and understate its busy part. For a given time, pass its cosine and sine {_COVARIATES}."
+        "and understate its busy part. For a given time, pass its cosine and sine, or a 1 on the busy dates, "
+        f"{_COVARIATES}."
     )
     even = f"Exceedances follow no cycle that was tested: {', '.join(pvalues)}."
     untested = "Not tested: the series is too short or too coarse to show one."
@@ -152,7 +153,7 @@ def _in_time(found: Dependence) -> Iterator[tuple[str, Verdict]]:
         f"The tail {'grows' if found.pattern.rising else 'shrinks'} over time ({_p(trend)}), so the answers "
         f"describe the past. Analyse the recent years alone, or pass the time {_COVARIATES}."
     )
-    yield "trend", (True, "The tail shows no steady change.") if trend >= _LEVEL else (False, drifting)
+    yield "trend", (True, "The tail shows no drift and no jump.") if trend >= _LEVEL else (False, drifting)
 
 
 def _p(pvalue: float) -> str:

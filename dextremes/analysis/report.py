@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from .. import plots
 from ..data.arguments import critical
@@ -57,8 +58,9 @@ def write_report(result: Analysis, path: str | PathLike[str]) -> None:
 
 def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
     """Each section's heading, figure and caption."""
-    tail, label, u = result._tail, result._label, result.threshold
-    data = tail.everything
+    tail, data, u = result._tail, result._tail.everything, result.threshold
+    font = get_font(findfont(FontProperties()))  # the browser can write the title in any script; this cannot
+    label = result._label if all(font.get_char_index(ord(letter)) for letter in result._label) else "value"
     figure, ax = plt.subplots(layout="constrained")
     if tail.line:
         clustered = tail.inflation > 1 and tail.best.data.rate < 1
@@ -73,7 +75,7 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
 
     yield (
         "Return levels",
-        _levels(result),
+        _levels(result, label),
         "The level reached once in a period, its 95% interval, and the data.",
     )
 
@@ -96,10 +98,10 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Figure, str]]:
     )
 
 
-def _levels(result: Analysis) -> Figure:
+def _levels(result: Analysis, label: str) -> Figure:
     best, (figure, ax) = result._tail.best, plt.subplots(layout="constrained")
     levels = result.return_level(np.geomspace(1.5 / best.data.rate, 10 * best.data.n_total, 20))
-    labelled_axes(ax, f"once in … {'years' if result.per_year else 'observations'}", result._label)
+    labelled_axes(ax, f"once in … {'years' if result.per_year else 'observations'}", label)
     draw_levels(ax, levels, best, result.per_year or 1)
     if levels["upper"].max() > 30 * (result.threshold + 1):
         ax.set_yscale("log")

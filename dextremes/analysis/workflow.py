@@ -4,13 +4,11 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from ..data.arguments import Rng, number
+from ..data.arguments import Rng, generator, number
 from ..data.columns import one_column
 from ..data.notices import warn
 from ..data.tally import exceedances
-from ..data.timeline import Timeline, dated, dated_in_text, observations_a_year, timeline
+from ..data.timeline import TEXT_DATES, Timeline, dated, dated_in_text, observations_a_year, timeline
 from .checks import run_checks
 from .result import Analysis
 from .tail import fit_tail
@@ -38,8 +36,8 @@ def analyse(
         set one below that, the intervals still span those of the default.
     per_year : number, optional
         Observations a year, so that periods can be given in years. With dates it is worked out: gaps
-        count, but not the weekdays, hours or months that never occur. If absent dates could be zeros,
-        or the rows could be events, a check fails until this is given.
+        count, but not the weekdays, hours or months that never have a value. If absent dates could be
+        zeros, or the rows could be events, a check fails until this is given.
     rng
         For the simulated band in the report. The answers and checks use no random numbers.
 
@@ -67,7 +65,7 @@ def analyse(
     if line and line.doubt:
         doubts.append(line.doubt)
     elif dated_in_text(data) and not (line or table):
-        doubts.append("The index holds dates as text, so time is ignored. Convert it with pd.to_datetime.")
+        doubts.append(TEXT_DATES)
     if threshold is not None:
         threshold = number(threshold, "threshold", whole=True, least=0)
         if censor_at is not None and censor_at <= threshold:
@@ -83,7 +81,7 @@ def analyse(
     checks = run_checks(tail, doubts)
     if failed := checks.index[~checks["passed"]].tolist():
         warn(f"Failed checks: {', '.join(failed)}. Print the result to see what to do about each.")
-    seed = int(np.random.default_rng(rng).integers(2**32))
+    seed = int(generator(rng).integers(2**32))
     return Analysis(tail, checks, per_year, "value" if name is None else str(name), seed)
 
 

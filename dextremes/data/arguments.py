@@ -43,6 +43,13 @@ def resamples(n_resamples: Any) -> int:
     return int(number(n_resamples, "n_resamples", whole=True, least=1))
 
 
+def generator(rng: Rng) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(f"rng must be a whole number from 0 up or a NumPy Generator, not {rng!r}.") from None
+
+
 def choice(value: Any, name: str, choices: Collection[str]) -> None:
     """Refuse a `value` that is not among `choices`, and list them."""
     if not isinstance(value, str) or value not in choices:

@@ -26,7 +26,7 @@ def data_rows(data: Any, counts: Any) -> tuple[Array, Array | None]:
             raise ValueError("data is a mapping {value: count}, so leave out counts=.")
         data, counts = list(data.keys()), list(data.values())
     elif isinstance(data, pd.Series) and counts is None:
-        _doubt_series(data)
+        doubt_series(data)
     values = vector(data, "data")
     if counts is None:
         return values, None
@@ -38,7 +38,7 @@ def data_rows(data: Any, counts: Any) -> tuple[Array, Array | None]:
     return values, weights
 
 
-def _doubt_series(data: pd.Series) -> None:
+def doubt_series(data: pd.Series) -> None:
     """Frequencies labelled by their values are easily passed where observations are meant."""
     advice = "Pass .to_dict() if it is a frequency table, or .to_numpy() if it holds the observations."
     numbered = isinstance(data.index, pd.RangeIndex) and data.index.name is None

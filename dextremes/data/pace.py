@@ -11,7 +11,7 @@ YEAR = 365.25  # days
 
 
 class Pace(NamedTuple):
-    steps: Array  # the periods since the first observation, gaps included
+    steps: Array  # in periods, gaps included; without a period, in days or in mean waits if those are shorter
     period: float  # in days
     per_year: float
     doubt: str  # empty unless the dates can be read in two ways
@@ -20,11 +20,13 @@ class Pace(NamedTuple):
 def pace(series: pd.Series, days: Array) -> Pace:
     """Tell counts by period, some perhaps missing, from events that come when they come."""
     waits, dates = np.diff(days), pd.DatetimeIndex(series.index)
-    events = Pace(np.arange(len(days)), waits.mean(), YEAR / waits.mean(), "")
-    if not (period := _period(waits)):
+    period = _period(waits)
+    steps = np.r_[0, np.rint(waits / period).cumsum()] if period else np.floor(days / min(waits.mean(), 1))
+    events = Pace(steps.astype(int), waits.mean(), YEAR / waits.mean(), "")
+    if not period:
         return events
-    periods = np.maximum(np.rint(waits / period), 1)
-    regular = Pace(np.r_[0, periods.cumsum()].astype(int), period, _per_year(dates, days, period), "")
+    periods, seen = np.maximum(np.rint(waits / period), 1), series.notna().to_numpy()
+    regular = Pace(events.steps, period, _per_year(dates[seen], days[seen], period), "")
 
     absent, adjacent = 1 - events.per_year / regular.per_year, np.mean(periods == 1)
     mostly_there = absent <= 0.5 or adjacent >= 0.5
@@ -48,8 +50,8 @@ def _period(waits: Array) -> float:
 
 
 def _per_year(dates: pd.DatetimeIndex, days: Array, period: float) -> float:
-    """Gaps count as periods of the year, but weekdays, hours and months that never occur do not."""
-    months, slots, span = period * 12 / YEAR, 7 / period, days[-1] - days[0]
+    """Gaps count as periods of the year, but weekdays, hours and months that never have a value do not."""
+    months, slots, span = period * 12 / YEAR, 7 / period, np.ptp(days) if len(days) else 0
     per_year = 12 / round(months) if abs(months - round(months)) < 0.04 * round(months) else YEAR / period
     if span > 28 and slots > 1 and abs(slots - round(slots)) < 1e-3:
         per_year *= len(np.unique(np.floor((days + 1e-6) / 7 % 1 * round(slots)))) / round(slots)

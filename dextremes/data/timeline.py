@@ -20,6 +20,7 @@ _CYCLES = {
     "day": (1, 1),
 }
 _DATES = ("datetime64", "datetime", "date", "period")
+TEXT_DATES = "The index holds dates as text, so they are ignored. Convert it with pd.to_datetime."
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Timeline:
     """A `series` without its missing values. `steps` counts the periods since the first, gaps included.
 
     `phases` says, for each cycle that the series can show, how far through it each observation
-    lies, from 0 to 1. `doubt` is set if `per_year` had to be guessed.
+    lies, from 0 to 1. `doubt` is set if the dates may not mean what they were taken for.
     """
 
     series: pd.Series
@@ -103,7 +104,7 @@ def _by_counting(series: pd.Series, per_year: float | None) -> Timeline:
             lengths |= {"week": 7 * per_day, "day": per_day}
         visible = _visible(YEAR / per_year, len(steps) * YEAR / per_year)
         phases = {name: (steps + 0.5) / length % 1 for name, length in lengths.items() if name in visible}
-    return Timeline(series, steps, per_year, phases)
+    return Timeline(series, steps, per_year, phases, TEXT_DATES * (not per_year and dated_in_text(series)))
 
 
 def _visible(period: float, span: float) -> list[str]:

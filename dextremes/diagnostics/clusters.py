@@ -9,11 +9,13 @@ import pandas as pd
 from scipy import optimize, stats
 
 from ..data.arguments import Array, critical, number
+from ..data.columns import doubt_series, one_column
 from ..data.notices import warn
-from ..data.timeline import Timeline, timeline
+from ..data.timeline import Timeline, dated, timeline
 from ..inference.cautions import FEW
 from ..inference.intervals import Estimate, wilson
-from .season_and_trend import Pattern, blocks, pattern
+from .block_regression import blocks
+from .season_and_trend import Pattern, pattern
 
 _WINDOW = 0.25  # a cluster has ended once this many exceedances were to be expected, and none came
 
@@ -98,7 +100,7 @@ def extremal_index(series: Any, threshold: float, level: float = 0.95, *, per_ye
     >>> round(dx.extremal_index(pairs, 12).value, 1)
     0.5
     """
-    z, found = critical(level), dependence(timeline(series, per_year), number(threshold, "threshold"))
+    z, found = critical(level), dependence(_in_order(series, per_year), number(threshold, "threshold"))
     k = len(found.ends)
     if k < FEW:
         warn(f"Only {k} exceedances: that is too few for a reliable extremal index. Lower the threshold.")
@@ -106,12 +108,13 @@ def extremal_index(series: Any, threshold: float, level: float = 0.95, *, per_ye
     return Estimate(found.theta(), *map(found.theta, wilson(share, k, z)))
 
 
-def decluster(series: Any, threshold: float, run: int | None = None) -> pd.Series:
+def decluster(series: Any, threshold: float, run: int | None = None, *, per_year: Any = None) -> pd.Series:
     """The peak of each cluster of exceedances, labelled by its date or position.
 
-    A cluster ends after `run` periods in a row without an exceedance; gaps count among them. By
-    default `run` is the one whose number of clusters agrees best with `extremal_index`, which for
-    independent data is often 0: every exceedance alone. Of tied peaks in a cluster the first is kept.
+    A cluster ends after `run` periods in a row without an exceedance; gaps count among them. Dates with
+    no common step are counted in days, or in their mean wait if that is shorter. By default `run` is the
+    one whose number of clusters agrees best with `extremal_index`, which takes `per_year`. For
+    independent data that is often 0: every exceedance alone. Of tied peaks the first is kept.
 
     Examples
     --------
@@ -119,14 +122,24 @@ def decluster(series: Any, threshold: float, run: int | None = None) -> pd.Serie
     >>> dx.decluster([0, 7, 9, 9, 0, 6, 0, 0, 8], threshold=5, run=2).to_dict()
     {2: 9, 8: 8}
     """
-    line = timeline(series)
+    line = _in_order(series, per_year, every_row=run is None)
     return line.series.iloc[clusters(line, number(threshold, "threshold"), run)["peak"].to_numpy()]
+
+
+def _in_order(series: Any, per_year: Any, every_row: bool = True) -> Timeline:
+    """The timeline, with its doubts said. Absent dates matter only if `every_row` is used."""
+    if isinstance(series := one_column(series), pd.Series):
+        doubt_series(series)
+    line = timeline(series, per_year)
+    if line.doubt and (every_row or not dated(series)):
+        warn(line.doubt)
+    return line
 
 
 def clusters(line: Timeline, threshold: float, run: int | None = None) -> pd.DataFrame:
     """The positions of each cluster's ``first`` and ``last`` exceedance, and of its ``peak``."""
     when = np.flatnonzero(line.values >= threshold)
-    pauses = np.diff(line.steps[when]) - 1
+    pauses = np.maximum(np.diff(line.steps[when]) - 1, 0)
     if run is None:
         run = _best_run(pauses, dependence(line, threshold).theta() * len(when))
     begins = np.r_[True, pauses >= number(run, "run", whole=True, least=0)][: len(when)]

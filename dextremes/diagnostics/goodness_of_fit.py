@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from ..data.arguments import Array, Rng, choice, resamples
+from ..data.arguments import Array, Rng, choice, generator, resamples
 from ..estimation.batch_fit import solve
 from ..estimation.covariates import working
 from ..estimation.fitted_model import Maximum
@@ -58,7 +58,7 @@ def gof_test(fit: Fit, method: str = "bootstrap", n_resamples: int = 999, rng: R
         raise ValueError(_SATURATED)
 
     found = []
-    for values, counts, rows in simulations(best, n_resamples, np.random.default_rng(rng)):
+    for values, counts, rows in simulations(best, n_resamples, generator(rng)):
         theta = best.theta[None]
         if method == "bootstrap":
             theta = solve(replace(best.of_counts(), rows=rows).of(values, counts), best.theta).theta
@@ -162,7 +162,7 @@ def quantile_residuals(fit: Fit, rng: Rng = None) -> pd.DataFrame:
     top, bottom = (
         end[0, entry] for end in _steps(best, best.theta[None], data.values[None], best.likelihood.rows)
     )
-    position = np.random.default_rng(rng).uniform(size=len(entry))
+    position = generator(rng).uniform(size=len(entry))
     log_tail = np.logaddexp(np.log(position) + top, np.log1p(-position) + bottom)
     # Keep the score finite for a measurement on the threshold, or a count far below a bad model's range.
     residual = -special.ndtri_exp(np.minimum(log_tail, -1e-16 if data.integer else -0.5 / data.n))

@@ -1,20 +1,23 @@
 """Do the exceedances follow the calendar, or change over the years?
 
-Both questions are asked by regression. Its errors are judged by their totals over long blocks of
-time, so that a burst of exceedances counts as one accident and passes for neither.
+A change may be a line or a step, and a cycle may be a wave or a few busy dates or hours. Every test
+allows for dependence, so that a burst of exceedances passes for neither.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from ..data.arguments import Array
 from ..data.timeline import Timeline
+from .block_regression import blocks, regress
 
 _SUSPECTED = 0.05  # a pattern with this p-value is removed before clusters are looked for
+_CLEAR = 0.001
 _MOMENTS = 500  # stretches of time, within which a trend is ignored
-_Tests = dict[str, Array]
+_SEARCH = 100  # the price of having chosen the place of a step, as a factor of its p-value
+_SLOTS = {"year": 372, "quarter": 93, "month": 31, "week": 7, "day": 24}  # one for each date or hour
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,75 +34,72 @@ def pattern(line: Timeline, threshold: float) -> Pattern:
     """Test both how often the threshold is reached and how far it is passed."""
     exceeds = line.values >= threshold
     n, k = len(exceeds), int(exceeds.sum())
-    size = np.zeros(n)
+    size, level = np.zeros(n), stats.rankdata(line.values) / n
     size[exceeds] = stats.rankdata(line.values[exceeds]) / (k + 1) - 0.5
-    groups = {"trend": (line.steps[:, None] - line.steps.mean()) / line.steps.std()}
-    for name, phase in line.phases.items():
-        angles = 2 * np.pi * np.outer(phase, [1, 2])
-        groups[name] = np.hstack([np.cos(angles), np.sin(angles)])
-    level = stats.rankdata(line.values) / n
-    robust, plain, slopes = _regress(np.column_stack([exceeds, size, level]), groups, blocks(np.ones(n), k))
-    # A steep change gathers the exceedances in one place, like one great cluster. It is a pattern all the
-    # same if the level of the whole series shares it.
-    of_rate = {name: min(p[0], max(p[2], plain[name][0])) for name, p in robust.items()}
-    pvalues = {name: min(1.0, 2.5 * float(min(of_rate[name], p[1]))) for name, p in robust.items()}
-    rising = bool(slopes[0 if of_rate["trend"] <= robust["trend"][1] else 1] > 0)
+    angles = {name: 2 * np.pi * np.outer(phase, [1, 2]) for name, phase in line.phases.items()}
+    waves = {name: np.hstack([np.cos(angle), np.sin(angle)]) for name, angle in angles.items()}
+
+    def test(course: Array, price: float) -> tuple[dict[str, float], dict[str, float], bool]:
+        """The p-values for the rate and for the size, and whether the tail rises along the `course`."""
+        groups = {"trend": (course[:, None] - course.mean()) / course.std()} | waves
+        robust, plain, slopes = regress(
+            np.column_stack([exceeds, size, level]), groups, blocks(np.ones(n), k)
+        )
+        robust["trend"], plain["trend"] = price * robust["trend"], price * plain["trend"]
+        # A steep change gathers the exceedances in one place, like one great cluster. It is a pattern all
+        # the same if the level of the whole series shares it.
+        of_rate = {name: float(min(p[0], max(p[2], plain[name][0]))) for name, p in robust.items()}
+        of_size = {name: float(p[1]) for name, p in robust.items()}
+        return of_rate, of_size, bool(slopes[0 if of_rate["trend"] <= of_size["trend"] else 1] > 0)
+
+    of_rate, of_size, rising = test(line.steps, 1)
+    parts = []  # divisions of time, in each part of which the rate is its own
+    if (later := _step(level)).any():
+        with_step, _, up = test(later, _SEARCH)
+        if with_step["trend"] < min(of_rate["trend"], _SUSPECTED):
+            of_rate, rising, parts = with_step, up, [later]
+    pvalues = {name: min(1.0, 2.5 * min(of_rate[name], of_size[name])) for name in of_rate}
 
     bins = {"year": 36 if k < 250 else 72, "quarter": 13, "month": 15, "week": 7, "day": 24}
-    suspected = {name for name, p in of_rate.items() if p < _SUSPECTED}
-    cycles = [(phase * bins[name]).astype(int) for name, phase in line.phases.items() if name in suspected]
-    knots = int(np.clip(k // 30, 5, 12)) if "trend" in suspected else 1
-    return Pattern(pvalues, rising, _chances(exceeds, cycles, knots), knots)
+    cycles = {name: (phase * bins[name]).astype(int) for name, phase in line.phases.items()}
+    knots = int(np.clip(k // 30, 5, 12)) if of_rate["trend"] < _SUSPECTED else 1
+    # Only a cycle beyond doubt is removed before busy dates are sought: a suspected one would hide them.
+    clear = {name for name in cycles if of_rate[name] < _CLEAR}
+    chance = _chances(exceeds, parts + [cycles[name] for name in sorted(clear)], knots)
+
+    # Busy dates of a month are also busy dates of the year, so only the clearest cycle is named.
+    spikes = [(10 * _spike(exceeds, chance, line.phases[name] * _SLOTS[name]), name) for name in cycles]
+    if spikes:
+        p, name = min(spikes)
+        pvalues[name], of_rate[name] = min(pvalues[name], p), min(of_rate[name], p)
+    if (suspected := {name for name in cycles if of_rate[name] < _SUSPECTED}) != clear:
+        chance = _chances(exceeds, parts + [cycles[name] for name in sorted(suspected)], knots)
+    return Pattern(pvalues, rising, chance, knots)
 
 
-def blocks(weights: Array, n_exceedances: int) -> Array:
-    """Where blocks of equal weight begin. With more exceedances there are more blocks, and more in each."""
-    count, total = max(round(2.2 * n_exceedances**0.5), 12), weights.cumsum()
-    return np.unique(np.searchsorted(total, total[-1] * (np.arange(count) / count + 1e-9)))
+def _step(level: Array) -> Array:
+    """1 after the likeliest jump of the level and 0 before it; all 0 if even that jump is within noise."""
+    n = len(level)
+    before = np.arange(n // 40 + 1, n - n // 40)
+    jumps = np.abs(np.cumsum(level - level.mean())[before - 1]) / np.sqrt(before * (1 - before / n))
+    place = before[jumps.argmax()] if jumps.max() > 4 * level.std() else n
+    return (np.arange(n) >= place).astype(int)
 
 
-def _regress(responses: Array, groups: dict[str, Array], starts: Array) -> tuple[_Tests, _Tests, Array]:
-    """F tests of each group of columns given the others, for each response.
-
-    Returns the p-values that allow for dependence, those that do not, and the first column's slopes.
-    """
-    table = np.hstack(list(groups.values()))
-    table -= table.mean(axis=0)
-    responses = responses - responses.mean(axis=0)
-    gram, cross = table.T @ table, table.T @ responses
-
-    def least_squares(kept: Array) -> tuple[Array, Array, int]:
-        part, negligible = gram[np.ix_(kept, kept)], 1e-4 * len(table)
-        variances, axes = np.linalg.eigh(part)
-        axes, variances = axes[:, variances > negligible], variances[variances > negligible]
-        slopes = (axes / variances) @ axes.T @ cross[kept]
-        return slopes, (slopes * cross[kept]).sum(axis=0), len(variances)
-
-    owner = np.repeat(list(groups), [group.shape[1] for group in groups.values()])
-    slopes, explained, rank = least_squares(np.full(len(owner), True))
-    free = len(starts) - (6 if "year" in groups else 2)
-    errors = responses - table @ slopes
-    noise, scatter = _long_run_variance(errors, starts, free), errors.var(axis=0) + 1e-12
-    robust, plain = {}, {}
-    for name in groups:
-        _, without, smaller = least_squares(owner != name)
-        df = max(rank - smaller, 1)
-        robust[name] = stats.f.sf((explained - without) / df / np.maximum(noise, scatter), df, free)
-        plain[name] = stats.chi2.sf((explained - without) / scatter, df)
-    return robust, plain, slopes[0]
+def _spike(exceeds: Array, chance: Array, position: Array) -> float:
+    """The p-value of the busiest slot of a cycle. A visit to a slot is one trial, however long it lasts."""
+    slots = position.astype(int)
+    visits = np.flatnonzero(np.diff(slots, prepend=-1))
+    lengths = np.diff(visits, append=len(slots))
+    trials, weights = np.bincount(slots[visits]), np.repeat(1 / lengths, lengths)
+    hits, expected = (np.bincount(slots, weights * x) for x in (exceeds, chance))
+    hit = hits > 0
+    pvalues = special.betainc(hits[hit], (trials - hits + 1)[hit], expected[hit] / trials[hit])  # binomial
+    return float(pvalues.min() * np.count_nonzero(trials))
 
 
-def _long_run_variance(errors: Array, starts: Array, free: int) -> Array:
-    """n times the variance of the mean of n errors that may be dependent, for each column."""
-    totals = np.add.reduceat(errors, starts)
-    squares = (totals**2).sum(axis=0) + 1e-12
-    # Neighbouring blocks that resemble each other show a memory longer than a block.
-    memory = np.clip((totals[1:] * totals[:-1]).sum(axis=0) / squares, 0, 0.7)
-    return squares / len(errors) * len(starts) / free * (1 + memory) / (1 - memory)
-
-
-def _chances(exceeds: Array, cycles: list[Array], knots: int) -> Array:
-    """A rate with a factor for each part of each cycle, and one whose logarithm is linear between knots.
+def _chances(exceeds: Array, parts: list[Array], knots: int) -> Array:
+    """A rate with a factor for each part of each division, and one whose logarithm is linear between knots.
 
     The factors are improved in turn, the last by a damped Newton step of a Poisson regression.
     """
@@ -110,11 +110,11 @@ def _chances(exceeds: Array, cycles: list[Array], knots: int) -> Array:
     moment = np.clip((time - first) * _MOMENTS // (last - first + 1), 0, _MOMENTS - 1)
     place = np.linspace(0, knots - 1, _MOMENTS)
     tents = np.maximum(1 - np.abs(place[:, None] - np.arange(knots)), 0)  # one peaks at each knot
-    for _ in range(8 if cycles or knots > 1 else 0):
+    for _ in range(8 if parts or knots > 1 else 0):
         observed, expected = (np.bincount(moment, x, _MOMENTS) for x in (exceeds, chance))
         curvature = (tents.T * expected) @ tents + 0.1 * np.eye(knots)
         step = np.linalg.solve(curvature, (observed - expected) @ tents)
         chance *= np.exp(tents @ np.clip(step, -1.5, 1.5))[moment]
-        for part in cycles:
+        for part in parts:
             chance *= (np.bincount(part, exceeds) / np.maximum(np.bincount(part, chance), 1e-12))[part]
     return np.clip(chance, 1e-9, 0.99)

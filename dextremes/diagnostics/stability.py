@@ -33,15 +33,15 @@ def starting_threshold(data: Exceedances, inflation: float = 1, among: Array | N
         raise ValueError(
             f"No threshold leaves 10 exceedances and {_CLASSES} distinct values; try lower ones."
         )
-    wanted = _START * np.sqrt(data.n)
-    wanted = max(wanted, min(wanted * np.sqrt(inflation), data.n / 3))  # but never deep into the body
+    wanted = _START * np.sqrt(_size(data))
+    wanted = max(wanted, min(wanted * np.sqrt(inflation), _size(data) / 3))  # but never deep into the body
     censored = data.counts[data.values >= data.censor].sum()  # these say little about the shape
     return float(_nearest(data, among, wanted + censored)[0])
 
 
 def telling_level(data: Exceedances) -> float:
     """Where to study the order in time: about the starting threshold, with some value below it."""
-    return float(_nearest(data, data.values[1:], _START * np.sqrt(data.n))[0])
+    return float(_nearest(data, data.values[1:], _START * np.sqrt(_size(data)))[0])
 
 
 def stable_threshold(data: Exceedances, inflation: float = 1, among: Array | None = None) -> float:
@@ -63,7 +63,7 @@ def rivals(data: Exceedances, u: float, inflation: float = 1) -> set[float]:
     if higher.size and (xi < 0 or k >= 200 * inflation):
         found.append(_nearest(data, higher, k / 2)[0])
     # A want of distinct values can force the threshold into the body. Only the last three can correct that.
-    if np.count_nonzero(data.values >= u) == _CLASSES and k > 1.25 * _START * np.sqrt(data.n):
+    if np.count_nonzero(data.values >= u) == _CLASSES and k > 1.25 * _START * np.sqrt(_size(data)):
         found.append(data.values[-3])
     return set(map(float, found))
 
@@ -117,6 +117,11 @@ def rungs(data: Exceedances, lowest: float, least: float = 15) -> Array:
         return usable
     wanted = data.n * data.share_reaching(lowest) * 0.75 ** np.arange(120)
     return np.unique(_nearest(data, usable, wanted[wanted >= least]))
+
+
+def _size(data: Exceedances) -> float:
+    """The sample size, less any flood of zeros: the smallest value counts for two thirds at most."""
+    return min(data.n, 3 * (data.n - data.counts[0]))
 
 
 def _usable(data: Exceedances, u: Array, least: float, classes: int = _CLASSES) -> Array:

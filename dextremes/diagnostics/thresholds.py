@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.arguments import Rng, choice, critical, resamples
+from ..data.arguments import Rng, choice, critical, generator, resamples
 from ..data.notices import progress, warn
 from ..data.tally import exceedances
 from .discrepancy import discrepancy
@@ -45,9 +45,10 @@ def select_threshold(
     Parameters
     ----------
     method : str
-        ``"stability"`` starts where about 3.5 sqrt(n) observations remain. It goes higher while the
-        ``misfit`` exceeds 9: twice the log-likelihood that the fit loses on the data above some higher
-        threshold, against the fit made there. Intervals from its threshold come close to their level.
+        ``"stability"`` starts where about 3.5 sqrt(n) observations remain; zeros, or whatever value is
+        smallest, count for at most two thirds of n. It goes higher while the ``misfit`` exceeds 9: twice
+        the log-likelihood that the fit loses on the data above some higher threshold, against the fit
+        made there. Intervals from its threshold come close to their level.
 
         ``"eqd"`` takes the least expected quantile ``discrepancy``, after Murphy, Tawn and Varty (2025).
         It finds a tail that begins abruptly, but on others it goes so low that intervals are far too short.
@@ -64,7 +65,7 @@ def select_threshold(
     14
     """
     choice(method, "method", ("stability", "eqd"))
-    rng, n_resamples = np.random.default_rng(rng), resamples(n_resamples)
+    rng, n_resamples = generator(rng), resamples(n_resamples)
     everything = exceedances(data, 0, counts, censor_at)
     u = candidates(everything, thresholds)
     if method == "stability":

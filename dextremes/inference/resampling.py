@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import logit
 
-from ..data.arguments import Array, Rng, resamples
+from ..data.arguments import Array, Rng, generator, resamples
 from ..data.notices import progress, warn
 from ..estimation.batch_fit import solve
 from ..estimation.fitted_model import Maximum
@@ -25,7 +25,7 @@ def batches(n: int, cells: float, task: str) -> Iterator[int]:
 
 def refits(best: Maximum, n_resamples: int, rng: Rng) -> tuple[Array, Array]:
     """The working parameters, of the excesses and of the rate, in bootstrap samples of the whole data set."""
-    data, sample, rng = best.data, best.sample, np.random.default_rng(rng)
+    data, sample, rng = best.data, best.sample, generator(rng)
     rows = sample.counts if sample else np.r_[data.counts, data.n_total - data.n]  # last: all the rest
     thetas, betas = [], []
     for size in batches(resamples(n_resamples), len(rows), "Bootstrap"):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..data.arguments import Rng
+from ..data.arguments import Rng, generator
 from ..estimation.rate import Rate
 from ..inference.fitting import Fit, maximum_of
 from .drawing import GUIDE, labelled_axes, style
@@ -44,7 +44,7 @@ def diagnostics(fit: Fit, *, label: str = "value", rng: Rng = None) -> Figure:
     first.xaxis.set_major_locator(MaxNLocator(5, integer=data.integer))
     survival(fit, ax=second, label=label)
     if best.design:
-        seed = np.random.default_rng(rng).integers(2**32)  # the same residuals in both panels
+        seed = generator(rng).integers(2**32)  # the same residuals in both panels
         residuals(fit, ax=third, rng=int(seed))
         residuals(fit, best.design.names[0], ax=fourth, rng=int(seed))
     else:

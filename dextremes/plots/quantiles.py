@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from ..data.arguments import Array, Rng, choice, confidence, number, resamples
+from ..data.arguments import Array, Rng, choice, confidence, generator, number, resamples
 from ..diagnostics.goodness_of_fit import quantile_residuals
 from ..estimation.fitted_model import Maximum
 from ..inference.fitting import Fit, maximum_of
@@ -42,7 +42,7 @@ def qq(
     ranks, observed = ranks[keep], observed[keep] + u
 
     # The order statistics of a uniform sample are ratios of gamma sums, so the cost does not grow with n.
-    gaps = np.random.default_rng(rng).standard_gamma(
+    gaps = generator(rng).standard_gamma(
         np.diff(np.r_[0, ranks, data.n + 1]), (resamples(n_resamples), len(ranks) + 1)
     )
     above = gaps[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -74,7 +74,7 @@ def legible_qq(fit: Fit, ax: Axes, label: str, rng: Rng) -> None:
 
 
 def residuals(fit: Fit, against: str | None = None, *, ax: Axes | None = None, rng: Rng = None) -> Axes:
-    """Randomised quantile residuals: a normal QQ plot, or a scatter `against` one of the covariates."""
+    """Randomised quantile residuals: a normal QQ plot, or a scatter `against` a covariate of the scale."""
     table = quantile_residuals(fit, rng)
     if against is None:
         shown = thin(len(table)).astype(int)
@@ -82,7 +82,7 @@ def residuals(fit: Fit, against: str | None = None, *, ax: Axes | None = None, r
         ax = labelled_axes(ax, "standard normal quantile", "quantile residual")
         ax.axline((0, 0), slope=1, color=GUIDE, linewidth=0.9)
     else:
-        choice(against, "covariate", maximum_of(fit).data.covariates)
+        choice(against, "covariate of the scale", maximum_of(fit).data.covariates)
         table = table.iloc[:: 1 + len(table) // 5000]
         x, y = table[against], table["residual"].to_numpy()
         ax = labelled_axes(ax, against, "quantile residual")

@@ -78,7 +78,11 @@ def test_with_four_values_in_the_tail_the_last_three_widen_the_interval():
         (draw(np.where(DAYS.day_of_week < 5, 2, 5)), ["season"]),
         (draw(np.where(DAYS.day < 27, 2, 5)), ["season"]),
         (draw(np.where(DAYS.month % 3, 2, 4)), ["season"]),
+        (draw(np.where(DAYS.day % 10 == 1, 6, 2)), ["season"]),
+        (draw() + 12 * ((DAYS.month == 7) & (DAYS.day == 4)), ["season"]),
         (draw(2 + 2 * TIME), ["trend"]),
+        (draw(np.where(TIME < 0.92, 2, 5)), ["trend"]),
+        (draw(np.where(TIME < 0.92, 3, 1)), ["trend"]),
         (np.random.default_rng(0).poisson(10 + 90 * TIME), ["trend"]),
         (draw((3 + 2 * WAVE) * (1 + TIME)), ["season", "trend"]),
         (np.where(draw() >= 10, 10 + draw(1 + 9 * TIME, seed=1), 0), ["trend"]),
@@ -91,7 +95,11 @@ def test_with_four_values_in_the_tail_the_last_three_widen_the_interval():
         "week",
         "month",
         "quarter",
+        "every tenth",
+        "holiday",
         "trend",
+        "late rise",
+        "late fall",
         "steep",
         "both",
         "sizes alone",
@@ -106,6 +114,13 @@ def test_each_pattern_in_time_is_called_by_its_own_name(x, expected):
         assert [
             name for name in failures(data, **options) if name in ("clusters", "season", "trend")
         ] == expected
+
+
+def test_three_busy_hours_are_a_season():
+    hours = pd.date_range("2020-01-01", periods=7300, freq="60min")
+    series = pd.Series(draw(np.where(hours.hour % 8 == 6, 6, 2)), hours)
+    with pytest.warns(dx.FitWarning, match="season"):
+        assert "the time of day." in dx.analyse(series).checks["message"]["season"]
 
 
 @pytest.mark.parametrize(
@@ -142,6 +157,13 @@ def test_the_printed_result_says_why_its_intervals_are_wide(result):
     assert said(dx.analyse(np.random.default_rng(0).binomial(12, 0.1, 36_500))) == [1, 0]
     assert said(dx.analyse(np.repeat(draw(), 3), per_year=365)) == [0, 1]
     assert said(dx.analyse(np.repeat(draw()[:150], 8), per_year=365)) == [0, 1]  # as a failed check
+
+
+def test_a_flood_of_zeros_does_not_pull_the_threshold_into_the_body():
+    rng = np.random.default_rng(0)
+    x = rng.poisson(20, 3650) * (rng.random(3650) < 0.08)
+    more = np.r_[x, np.zeros(100_000)]
+    assert dx.analyse(x).threshold == dx.select_threshold(more).threshold > 20
 
 
 def test_a_declared_ceiling_is_no_fault():
@@ -217,6 +239,7 @@ def test_repeating_every_value_adds_nothing():
         (draw(), {"per_year": 0}, "observations a year"),
         (pd.Series(draw(30, 0.3)).value_counts(), {"per_year": 365}, "value_counts"),
         (draw() / 2, {}, "whole numbers"),
+        (draw(), {"rng": "a"}, "rng"),
         (pd.Series(np.nan, DAYS), {}, "empty"),
     ],
 )
@@ -234,6 +257,14 @@ def test_a_period_is_given_in_one_way(result):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_a_name_that_the_font_lacks_heads_the_report_and_warns_of_nothing(tmp_path):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        dx.analyse(pd.Series(draw(), DAYS, name="件数")).report(tmp_path / "report.html")
+    assert not [w for w in caught if issubclass(w.category, UserWarning)]
+    assert "The tail of 件数" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("index", [DAYS, None], ids=["dated", "undated"])

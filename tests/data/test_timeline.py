@@ -70,6 +70,14 @@ def test_absent_dates_with_no_zero_are_doubted_until_per_year_settles_them(mean,
     assert not timeline(series.asfreq("D", fill_value=0)).doubt
 
 
+@pytest.mark.parametrize("kept", [DAYS.month.isin([6, 7, 8]), DAYS.day_of_week < 5, CHANCE < 0.6])
+def test_nan_and_an_absent_date_are_the_same_gap(kept):
+    series = pd.Series(np.arange(len(DAYS)) % 5, DAYS)
+    absent, blank = timeline(series[kept]), timeline(series.where(kept))
+    assert absent.per_year == blank.per_year
+    assert np.diff(absent.steps).tolist() == np.diff(blank.steps).tolist()
+
+
 def test_missing_values_are_gaps():
     assert timeline([1, np.nan, 3, None, 5]).steps.tolist() == [0, 2, 4]
     with pytest.raises(ValueError, match="NaT"):

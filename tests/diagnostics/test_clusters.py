@@ -70,3 +70,34 @@ def test_bad_input_names_its_cause(sample):
             call()
     with pytest.warns(dx.FitWarning, match="too few"):
         dx.extremal_index(sample, 30)
+
+
+DAILY = pd.Series(np.random.default_rng(0).poisson(5, 3650), pd.date_range("2010-01-01", periods=3650))
+
+
+@pytest.mark.parametrize("listed_from", [7, 9, 10])
+def test_a_run_is_counted_in_days_though_only_the_notable_ones_are_listed(listed_from):
+    listed = DAILY[listed_from <= DAILY]
+    assert dx.decluster(listed, 10, run=3).to_dict() == dx.decluster(DAILY, 10, run=3).to_dict()
+
+
+def test_events_at_any_hour_are_clustered_by_their_days():
+    times = pd.to_datetime(["2020-01-01 03:10", "2020-01-01 17:00", "2020-01-03 09:00", "2020-03-01 20:30"])
+    events = pd.Series([7, 9, 8, 6], times)
+    assert [dx.decluster(events, 5, run).tolist() for run in (0, 1, 2)] == [[7, 9, 8, 6], [9, 8, 6], [9, 6]]
+
+
+@pytest.mark.parametrize("function", [dx.extremal_index, dx.decluster])
+def test_a_series_that_may_not_be_what_it_seems_is_doubted(function):
+    with pytest.warns(dx.FitWarning, match="dates as text"):
+        function(DAILY.set_axis(DAILY.index.astype(str)), 10)
+    with pytest.warns(dx.FitWarning, match="dates are absent"):
+        function(DAILY[DAILY >= 7], 10)
+    with pytest.raises(ValueError, match="value_counts"):
+        function(DAILY.value_counts(), 10)
+
+
+def test_two_values_give_a_warning_and_an_interval_that_says_little():
+    with pytest.warns(dx.FitWarning, match="too few") as caught:
+        assert dx.extremal_index([1, 9], 5).lower < 0.3
+    assert len(caught) == 1

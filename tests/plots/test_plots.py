@@ -73,5 +73,6 @@ def test_a_series_shows_its_threshold_and_clusters():
     ax = dx.plots.series(x, 5, run=2)
     assert (ax.lines[0].get_ydata()[0], len(ax.patches)) == (5, 1)
     assert_allclose(ax.lines[1].get_data(), [[2, 8], [9, 8]])
+    assert dx.plots.series(x, 0).lines[0].get_ydata()[0] == 0  # every value exceeds
     stems = dx.plots.series(dx.datasets.bird_strikes()).collections[0].get_segments()
     assert (len(stems), max(stem[1, 1] for stem in stems)) == (2000, 16)
