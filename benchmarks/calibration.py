@@ -2,7 +2,7 @@
 
 python benchmarks/calibration.py [study ...] [--runs N]
 
-The studies are listed in STUDIES. All of them together take about two and a half hours of processor time.
+The studies are listed in STUDIES. All of them together take about four hours of processor time.
 """
 
 import argparse
@@ -127,6 +127,19 @@ def analyses(runs: int, name: str, n: int, quantile: float | None = None) -> pd.
     return summary
 
 
+def late_warnings(runs: int, name: str, n: int) -> pd.Series:
+    """How often `select_threshold` warns, and how often the three calls miss with no warning."""
+    source, rng, rows = SOURCES[name], np.random.default_rng([crc32(name.encode()), n]), []
+    far, truth = source.event(n)
+    for _ in range(runs):
+        x = source.draw(n, rng)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            u = dx.select_threshold(x, rng=0, n_resamples=2).threshold
+            p = dx.fit(x, u).tail_probability(far, 0.9)
+        rows.append({"warned": bool(caught), "silent miss": not (caught or p.lower <= truth <= p.upper)})
+    return 100 * pd.DataFrame(rows).mean()
+
+
 def seasons(runs: int, n: int, u: int, powers: int) -> pd.Series:
     """A scale of 3 + 2 cos(2 pi t): the coverage at the peak and the trough, and what the checks say.
 
@@ -173,6 +186,7 @@ STUDIES: dict[str, tuple[Callable[..., pd.Series], int, list[tuple]]] = {
     "dependent": (analyses, 400, list(product(DEPENDENT, (1000, 7300)))),
     "unseen-series": (analyses, 400, list(product(UNSEEN_SERIES, (1000, 7300)))),
     "late": (analyses, 400, list(product(LATE, [10_000]))),
+    "late-warnings": (late_warnings, 400, list(product([*LATE, "30 × Weibull(2)"], [10_000]))),
     "zeros": (analyses, 400, list(product(ZEROS, (3650, 36_500)))),
     "low": (analyses, 400, list(product(LOW, [10_000], [0.7]))),
     "awkward": (analyses, 400, list(product(AWKWARD, (200, 3650)))),

@@ -13,6 +13,8 @@ from .discrepancy import discrepancy
 from .stability import LIMIT, later_tail, misfit, stable_threshold, starting_threshold
 from .threshold_scan import MIN_CLASSES, candidates, scan
 
+_NEW_TAIL = 7.5  # a loss that a smooth tail exceeds in a few samples of a hundred
+
 
 @dataclass(frozen=True, eq=False)
 class ThresholdChoice:
@@ -88,7 +90,7 @@ def select_threshold(
         warn(f"The highest candidate, {best:.0f}, is the best: the tail may begin higher than these reach.")
     elif method == "stability" and evidence["misfit"][int(best)] > 1.5 * LIMIT:
         warn(f"The tail keeps changing above {best:.0f}, and above every higher candidate: no D-GPD fits it.")
-    elif method == "stability" and (later := later_tail(everything, best))[1] > 1.2 * LIMIT:
+    elif method == "stability" and (later := later_tail(everything, best))[1] > _NEW_TAIL:
         warn(
             f"The few values from {later[0]:.0f} on do not follow the fit above {best:.0f}: a new tail "
             "may begin there. Use analyse, whose intervals allow for that."

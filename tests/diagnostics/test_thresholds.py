@@ -77,3 +77,7 @@ def test_thresholds_of_censored_data(sample):
     shifted = np.r_[capped + 5, np.arange(2000) % 5]
     assert dx.select_threshold(shifted, rng=0, censor_at=17, method="eqd").threshold in (4, 5, 6)
     assert 5 <= dx.select_threshold(shifted, rng=0, censor_at=17).threshold <= 14
+
+
+def test_a_tail_that_begins_too_high_to_fit_is_warned_of():
+    assert calibration.late_warnings(20, "geometric(0.4), then 0.3% from 15", 10_000)["warned"] >= 75
