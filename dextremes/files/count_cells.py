@@ -14,8 +14,7 @@ from .options import Options
 _LONGEST_CELL = 100  # characters; a longer cell is no count, and would slow the patterns down
 _MOST_DIGITS = 40  # far more than any count has
 _MARKS_NAMED = 12  # the most faulty cells that a message lists
-_GROUPED = re.compile(r"[1-9]\d{0,2}([ '’_.,])(\d{2,3}\1)*\d{3}((?!\1)[.,]\d+)?")  # 1,234.0 or 1,23,456
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is about one, or about a thousand
+_GROUPING_MARKS = " '’_.,"
 
 
 class Counts(NamedTuple):
@@ -89,33 +88,27 @@ def _least_of_class(text: str, options: Options) -> int | None:
 
 def _spelled(text: str, options: Options) -> int | None:
     """The whole number that `text` spells beyond doubt, if any."""
-    text = text.removeprefix("+")
-    if text.isdecimal() and len(text) <= _MOST_DIGITS:
+    if text.isdecimal() and len(text) <= _MOST_DIGITS:  # nearly every cell, so this saves time
         return int(text)
-    if _is_ambiguous(text, options):
-        return None
-    thousands = _thousands(options)
-    if grouped := _GROUPED.fullmatch(text):
-        mark = grouped[1]
-        may_group = not thousands or mark in (thousands, " ")
-        if may_group and mark != options.decimal:
-            text = text.replace(mark, "")
-    points = options.decimal or ".,".replace(thousands, "")
-    pattern = rf"\d{{1,{_MOST_DIGITS}}}([{points}]\d{{0,{_MOST_DIGITS}}})?(e[-+]?\d\d?)?"
-    if not re.fullmatch(pattern, text):
-        return None
-    value = Decimal(text.replace(",", "."))
-    return int(value) if value == int(value) else None
+    match list(_readings(text, options)):
+        case [value] if value == int(value):
+            return int(value)
+    return None
 
 
-def _thousands(options: Options) -> str:
-    """The mark that the user gave for thousands. It is empty also for a space, which is never ambiguous."""
-    return key(options.thousands or "")
-
-
-def _is_ambiguous(text: str, options: Options) -> bool:
-    marks_known = options.decimal or _thousands(options)
-    return not marks_known and bool(_AMBIGUOUS.fullmatch(text))
+def _readings(text: str, options: Options) -> set[Decimal]:
+    """What `text` may mean, with each decimal mark that the options allow: 1,234 is 1234 or 1.234."""
+    thousands = key(options.thousands or "")  # empty also for a space, which may always group digits
+    marks = f"{thousands} " if thousands else _GROUPING_MARKS
+    digits = rf"\d{{1,{_MOST_DIGITS}}}"
+    found = set()
+    for point in options.decimal or ".,".replace(thousands, ""):
+        group = f"([{re.escape(marks.replace(point, ''))}])"
+        decimals = rf"(?:[{point}](?:{digits})?)?"
+        grouped = rf"[1-9]\d{{0,2}}{group}(?:\d{{2,3}}\1)*\d{{3}}{decimals}"  # 1,234.0 or 1,23,456
+        if number := re.fullmatch(rf"\+?(?:{grouped}|{digits}{decimals}(?:e[-+]?\d\d?)?)", text):
+            found.add(Decimal(text.replace(number[1] or "", "").replace(point, ".")))
+    return found
 
 
 def _refusal(cells: pd.Series, bad: list[str], options: Options) -> str:
@@ -123,7 +116,7 @@ def _refusal(cells: pd.Series, bad: list[str], options: Options) -> str:
     line = cells.index[cells == cell][0]
     shown = cell[:_LONGEST_CELL]
     where = f"the cell {shown!r} on line {line}"
-    if _is_ambiguous(cell, options):
+    if len(_readings(key(shown), options)) > 1:
         mark = cell[-4]
         return (
             f"{where} is ambiguous. Give thousands={mark!r} if the mark groups thousands, decimal={mark!r} "

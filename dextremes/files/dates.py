@@ -60,8 +60,6 @@ def _parse(texts: pd.Series, heading: str, options: SeriesOptions) -> tuple[pd.S
     date_format = options.date_format
     if date_format == "unix":
         return _from_unix(pd.to_numeric(texts, errors="coerce")), pd.Series(0.0, texts.index)
-    if date_format and "%z" in date_format.lower():
-        return _with_zones(texts, date_format)
     parts = texts.map(key).str.extract(_DAY_AND_CLOCK).set_axis(_GROUPS, axis=1)
     days, clock, offsets = parts["day"].fillna(""), _clock(parts), _offsets(parts)
     if date_format is None:
@@ -70,12 +68,10 @@ def _parse(texts: pd.Series, heading: str, options: SeriesOptions) -> tuple[pd.S
         return (_from_excel(days, options) + clock).dt.round("s"), offsets
     if (dates := weeks_by_format(days, date_format, options)) is not None:
         return dates + clock, offsets
-    dates = _in_utc(texts, date_format)
-    if "%" not in date_format:  # pandas' "ISO8601" and "mixed" apply an offset
-        dates += pd.to_timedelta(offsets.fillna(0), unit="min")
-    elif dates.isna().all():  # the format may be that of the day alone
+    dates, stated = _in_format(texts, date_format)
+    if dates.isna().all():  # the format may be that of the day alone
         dates = _in_utc(days, date_format) + clock
-    return dates, offsets
+    return dates, stated.fillna(offsets)
 
 
 def _converted(dates: pd.Series, offsets: pd.Series, tz: Any) -> pd.Series:
@@ -95,15 +91,16 @@ def _in_utc(texts: pd.Series, date_format: str) -> pd.Series:
     return pd.to_datetime(texts, format=date_format, errors="coerce", utc=True).dt.tz_localize(None)
 
 
-def _with_zones(texts: pd.Series, date_format: str) -> tuple[pd.Series, pd.Series]:
-    """pandas keeps the time as written only within one zone, so each zone is read apart."""
-    utc = _in_utc(texts, date_format)
-    written = utc.copy()
-    if utc.notna().all():
-        zones = texts.str.findall(_ZONE).str.join(" ")
-        for _, group in texts.groupby(zones):
-            written.loc[group.index] = pd.to_datetime(group, format=date_format).dt.tz_localize(None)
-    return written, written.sub(utc).dt.total_seconds() / 60
+def _in_format(texts: pd.Series, date_format: str) -> tuple[pd.Series, pd.Series]:
+    """As `_parse`. pandas keeps the time as written only within one zone, so each zone is read apart."""
+    written, offsets = _in_utc(texts, date_format), pd.Series(np.nan, texts.index)
+    readable = texts[written.notna()]
+    for _, group in readable.groupby(readable.str.findall(_ZONE).str.join(" ")):
+        if pd.to_datetime(group.iloc[0], format=date_format).tz:
+            local = pd.to_datetime(group, format=date_format).dt.tz_localize(None)
+            offsets[group.index] = local.sub(written[group.index]).dt.total_seconds() / 60
+            written[group.index] = local
+    return written, offsets
 
 
 def _from_unix(numbers: pd.Series) -> pd.Series:
@@ -134,21 +131,17 @@ def _without_drift(dates: pd.Series, options: Options) -> pd.Series:
     rounded = dates.dt.round("min")
     shortfall = rounded - dates
     near = shortfall.abs() <= pd.Timedelta(seconds=_DRIFT)
-    falls_short = near & (shortfall > pd.Timedelta(0))
-    if near.mean() < _NEARLY_ALL or not falls_short.any():
+    if near.mean() < _NEARLY_ALL:
         return dates
-    if shortfall.nunique() == 1 and shortfall.iloc[0] in _LAST_INSTANTS:
-        if options.is_workbook:
-            options.notes.append(
-                f"Every time ends just before a whole minute, as {dates.iloc[0].time()} does. The reader "
-                "took each time as the end of its period. If the times should be whole minutes, give "
-                "date_format='excel', which rounds them."
-            )
-        return dates
-    # A text file shows that it came from a spreadsheet only by the steady step of its times.
-    waits = rounded.drop_duplicates().sort_values().diff().dropna()
-    steady = waits.eq(waits.min()).mean() > 0.5
-    return rounded.where(near, dates) if options.is_workbook or steady else dates
+    if not shortfall.isin(_LAST_INSTANTS).all():
+        return rounded.where(near, dates)
+    if options.is_workbook:
+        options.notes.append(
+            f"Every time ends just before a whole minute, as {dates.iloc[0].time()} does. The reader took "
+            "each time as the end of its period. If the times should be whole minutes, give "
+            "date_format='excel', which rounds them."
+        )
+    return dates
 
 
 def _with_hour_24(dates: pd.Series, at_24: pd.Series, options: Options) -> pd.Series:

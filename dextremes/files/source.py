@@ -1,13 +1,14 @@
 """From a path or an open file to its text, or to a grid if it is a workbook."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
 import os
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
@@ -22,7 +23,10 @@ Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _ZIP = b"PK\x03\x04"  # a workbook is a zip too
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_OPENING = 200  # bytes, enough to show the zero that UTF-16 puts beside each Latin letter and digit
+# Digits are the same in every code page, so a wrong guess among those can garble only names.
+_ENCODINGS = ["utf-8", "cp1252", "latin-1", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
+_CONTROL = re.compile(r"[\x00-\x08]")
+_OPENING = 10_000  # characters, enough to show whether a text makes sense
 
 
 def load(source: Any, options: Options) -> str | pd.DataFrame:
@@ -65,28 +69,22 @@ def _unpack(raw: bytes, sheet: str | None) -> tuple[bytes, str | None]:
 def _decode(raw: bytes, encoding: str | None) -> str:
     if raw.startswith(_OLD_EXCEL):
         raise ValueError("this is an old or password-protected Excel file. Save the file as .xlsx or CSV.")
-    guesses = [encoding] if encoding else _likely_encodings(raw)
-    for guess in guesses:
-        try:
-            text = raw.decode(guess)
-        except (UnicodeDecodeError, LookupError):
-            continue
-        if not re.search(r"[\x00-\x08]", text):
-            return text
-    raise ValueError(
-        f"the file is not text in the encoding {guesses[0]}. Save the file as CSV in UTF-8, or name its "
-        "encoding with encoding=."
-    )
+    text = max(_readings(raw, [encoding] if encoding else _ENCODINGS), key=_sense, default=None)
+    if text is None or _CONTROL.search(text):
+        raise ValueError(
+            f"the file is not text in the encoding {encoding or 'UTF-8'}. Save the file as CSV in UTF-8, or "
+            "name its encoding with encoding=."
+        )
+    return text
 
 
-def _likely_encodings(raw: bytes) -> list[str]:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return ["utf-32"]
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ["utf-16"]
-    opening = raw[:_OPENING]
-    if opening.count(0) > len(opening) / 4:  # half of the zeros that Latin text would have
-        zero_comes_first = opening[::2].count(0) > opening[1::2].count(0)
-        return ["utf-16-be" if zero_comes_first else "utf-16-le"]
-    # Digits are the same in every code page, so a wrong guess can garble only names.
-    return ["utf-8", "cp1252", "latin-1"]
+def _readings(raw: bytes, encodings: list[str]) -> Iterator[str]:
+    for encoding in encodings:
+        with suppress(UnicodeDecodeError, LookupError):
+            yield raw.decode(encoding)
+
+
+def _sense(text: str) -> int:
+    """In a wrong encoding, a text loses its digits and the ends of its lines, or gains control characters."""
+    opening = text[:_OPENING]
+    return sum(map(opening.count, "0123456789\r\n")) - len(_CONTROL.findall(opening))

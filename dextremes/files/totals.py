@@ -12,33 +12,31 @@ import pandas as pd
 
 from ..data.arguments import Array
 from ..data.doubts import chance_of_sum
-from .cells import BLANK, TEXT, key
+from .cells import BLANK, TEXT, key, matching
 from .count_cells import floats
 from .options import Options
 from .table import Table
 
+# The verdict on a row. Where two tests disagree, the higher verdict holds.
+_OBSERVATION, _DOUBTFUL, _TOTAL = range(3)
+
 _ALL = r"(?:all|alle|tous|toutes|todos|tutti)\b"
-_TOTAL_WORD = re.compile(
+_TOTAL_WORD = (
     r"\b((sub|sous-|zwischen)?(tota(l|le|al|lt|ls|ux|les)|sum(me|ma|a)?)|(ins)?gesamt\w*|zusammen|ensemble"
     r"|overall|somme|soma|toplam|razem|ogółem|celkem|összesen|yhteensä|i alt|итого|всего|σύνολο)\b"
     rf"|^{_ALL}|合計|合计|総数|总计|總計|小計|합계|المجموع"
 )
+_MENTIONS_TOTAL = re.compile(_TOTAL_WORD)
 # What a total is usually the total of.
 _GROUPS = "age|area|case|categorie|cause|countrie|district|group|item|person|region|sexe|state|type|year"
-# A plain label is a word for a total, alone or with a group or a remark, or else it ends in "total".
-# Somme and Soma are also places.
-_PLAIN = re.compile(
-    rf"^(?!somme|soma)(?:{_TOTAL_WORD.pattern})(?: (?:{_GROUPS})s| g[eé]n[eé]ral)?(?:\W*$| ?[,:(])"
-    r"|\btotal\W*$"
-)
-_SUMMARIES = {"total", "mean", "average", "median", "max", "maximum", "mittelwert", "moyenne", "media"}
+_SUMMARIES = "(total|mean|average|median|max|maximum|mittelwert|moyenne|media):?"
 
 # How a labelled row may compare with the sum of the others.
 _ROUNDING = 0.02  # the share by which rounded rows can miss their total
 _ROUNDED_UNITS = 2  # the same for small numbers
 _ROUNDED_SUBTOTALS = 0.03  # subtotals are rounded once more
 _LOWEST, _HIGHEST = 0.9, 1.25  # a total is a little lower if rows overlap, and higher if some are not listed
-_BREAKDOWNS = (2, 3, 4)  # a table may split its total several times: by sex, by age, by region
+_BREAKDOWNS = np.array([2, 3, 4])  # a table may split its total several times: by sex, by age, by region
 _TOWERING = 2  # times the next largest row: the least that a total of two equal rows would be
 _FEW_SUBTOTALS = 0.4  # of the rows: each subtotal sums two rows or more, so they are about a third at most
 
@@ -57,21 +55,20 @@ def without_totals(table: Table, column: int | None, options: Options, by: int |
     values = np.full(len(table.cells), np.nan)  # a log has nothing to add up
     if column is not None:
         values = floats(table.cells[column], options)
-    sure, likely = _by_label(table, values, column, by)
-    rest = np.flatnonzero(~sure & ~np.isnan(values))
+    verdicts = _by_label(table, values, column, by)
+    rest = np.flatnonzero((verdicts != _TOTAL) & ~np.isnan(values))
     if len(rest) > 2:
         found, chance = _sums(values[rest])
         rows = rest[found]
-        sure[rows], likely_by_sum = _verdict(table, rows, chance, column, by)
-        likely[rows] |= likely_by_sum
+        verdicts[rows] = np.maximum(verdicts[rows], _by_sum(table, rows, chance, column, by))
     lines = table.cells.index
     if options.totals:
-        sure |= likely
+        verdicts[verdicts == _DOUBTFUL] = _TOTAL
     else:
-        _report(table, lines[sure], lines[likely & ~sure], options)
-    if sure.sum() == 1 and not (likely & ~sure).any():
-        _compare_with_total(values[~sure], values[sure][0], options)
-    return table.without(lines[sure])
+        _report(table, lines[verdicts == _TOTAL], lines[verdicts == _DOUBTFUL], options)
+    if verdicts[verdicts != _OBSERVATION].tolist() == [_TOTAL]:
+        _compare_with_total(values[verdicts != _TOTAL], values[verdicts.argmax()], options)
+    return table.without(lines[verdicts == _TOTAL])
 
 
 def _report(table: Table, skipped: pd.Index, doubtful: pd.Index, options: Options) -> None:
@@ -98,114 +95,102 @@ def _compare_with_total(kept: Array, total: float, options: Options) -> None:
         )
 
 
-def _by_label(table: Table, values: Array, column: int | None, by: int | None) -> tuple[Array, Array]:
-    """The rows that are labelled as totals and surely are so, and those that may be."""
-    sure, likely = np.zeros((2, len(values)), dtype=bool)
+def _by_label(table: Table, values: Array, column: int | None, by: int | None) -> Array:
+    """The verdict on each row that its labels lead to."""
+    verdicts = np.full(len(values), _OBSERVATION)
     for j in np.flatnonzero(table.kinds.eq(TEXT).any()).tolist():
         labels = table.cells[j]
         texts = labels[table.kinds[j] == TEXT].unique()
-        labelled = labels.isin([text for text in texts if _TOTAL_WORD.search(key(text))]).to_numpy()
+        rows = np.flatnonzero(labels.isin([text for text in texts if _MENTIONS_TOTAL.search(key(text))]))
         if j in (by, column):  # in the place of a number or a date, the label can be nothing else
-            sure |= labelled
+            verdicts[rows] = _TOTAL
         elif column is not None:
-            likely |= _summaries_at_the_ends(labels)
-            if labelled.any() and not labelled.all():
-                rows = np.flatnonzero(labelled)
-                confirmed, suspect = _confirmed(values, rows, labels.iloc[rows], table.name(j))
-                sure[rows[confirmed]] = likely[rows[suspect]] = True
-    return sure, likely
+            ends = _summaries_at_the_ends(labels)
+            verdicts[ends] = np.maximum(verdicts[ends], _DOUBTFUL)
+            if 0 < len(rows) < len(values):
+                found = _confirmed(values, rows, labels.iloc[rows], table.name(j))
+                verdicts[rows] = np.maximum(verdicts[rows], found)
+    return verdicts
 
 
-def _summaries_at_the_ends(labels: pd.Series) -> Array:
-    """Which rows stand first or last, with a label such as "Mean" or "Total" that no other row has."""
-    found = np.zeros(len(labels), dtype=bool)
-    for end in (0, -1):
-        label = labels.iloc[end]
-        is_summary = key(label).rstrip(":") in _SUMMARIES
-        found[end] = is_summary and labels.eq(label).sum() == 1
-    return found
+def _summaries_at_the_ends(labels: pd.Series) -> list[int]:
+    """The first and the last row, if it has a label such as "Mean" or "Total" that no other row has."""
+    ends = [end for end in (0, -1) if re.fullmatch(_SUMMARIES, key(labels.iloc[end]))]
+    return [end for end in ends if labels.eq(labels.iloc[end]).sum() == 1]
 
 
-def _confirmed(values: Array, rows: Array, labels: pd.Series, heading: str) -> tuple[Array, Array]:
-    """Which of the labelled `rows` the numbers confirm as totals, and which they leave in doubt."""
+def _confirmed(values: Array, rows: Array, labels: pd.Series, heading: str) -> Array:
+    """The verdict of the numbers on the `rows`, whose labels have a word for a total."""
     claimed = values[rows]
     parts = np.nan_to_num(values)
     parts[rows] = 0
     plain = np.array([_is_no_name(label, heading) for label in labels])
+    common_name = matching(labels, rf"{_ALL}.*") & ~plain  # many names begin with "All"
     # A total of the whole table stands first or last, unless there are so many labels that they are names.
-    at_an_end = np.isin(rows, [0, len(values) - 1]) & (len(rows) <= 2)
-    largest = claimed >= parts.max()
+    at_an_end = np.isin(rows, [0, len(values) - 1] if len(rows) <= 2 else [])
+    largest = ~(claimed < parts.max())  # as a missing number may be too
     large = claimed >= _LOWEST * parts.sum()
 
     # A total may be far above the sum if some parts are missing, or if the label leaves no doubt.
-    open_ended = plain | np.isnan(np.delete(values, rows)).any()
-    grand = large & (open_ended | (claimed <= _HIGHEST * parts.sum()))
-    grand |= 2 * claimed == np.nansum(values)  # the sum of all other rows, whatever their labels
-    grand |= at_an_end & _sums_overlapping_parts(claimed, parts)
-    grand |= at_an_end & plain & (largest | np.isnan(claimed))
+    highest = np.inf if np.isnan(np.delete(values, rows)).any() else _HIGHEST * parts.sum()
+    grand = large & (plain | (claimed <= highest))
+    grand |= at_an_end & largest & (plain | _sums_overlapping_parts(claimed, parts))
+    total = grand | _subtotals(claimed, rows, parts, grand, labels)
 
-    # Many names begin with "All", so such a row is a suspect only if its size stands out.
-    common_name = labels.map(key).str.match(_ALL).to_numpy(dtype=bool)
     stands_out = claimed >= min(_TOWERING * parts.max(), parts.sum() / 2)
-    could_be_total = plain | (at_an_end & (stands_out | ~common_name))
-    suspect = large | (largest & could_be_total)
-    return grand | _subtotals(claimed, rows, parts, grand, labels), suspect
+    could_be_total = np.where(common_name, at_an_end & stands_out, at_an_end | plain)
+    return np.select([total, large, largest & could_be_total], [_TOTAL, _DOUBTFUL, _DOUBTFUL], _OBSERVATION)
 
 
 def _is_no_name(label: str, heading: str) -> bool:
-    """Whether a label is like "TOTAL" or "All schools", and not like "All Saints" or "Total Recall"."""
-    words = key(label).split()
-    like_a_sentence = len(words) > 1 and label == label.capitalize()  # a name has more capitals
-    names_the_column = words[1:] == [f"{heading}s"]  # "All Schools" under "school"
-    return like_a_sentence or names_the_column or bool(_PLAIN.search(key(label)))
+    """Whether a label is like "TOTAL" or "All schools", and not like "All Saints" or "Total Recall".
+
+    Such a label is a word for a total, alone or with a group or a remark, or else it ends in "total".
+    Somme and Soma are also places.
+    """
+    group = rf" (?:{_GROUPS}|{re.escape(heading)})s| g[eé]n[eé]ral"
+    plain = rf"^(?!somme|soma)(?:{_TOTAL_WORD})(?:{group})?(?:\W*$| ?[,:(])|\btotal\W*$"
+    like_a_sentence = " " in label and label == label.capitalize()  # a name has more capitals
+    return like_a_sentence or bool(re.search(plain, key(label)))
 
 
 def _sums_overlapping_parts(claimed: Array, parts: Array) -> Array:
-    """Which values are the sum of the parts, but for one "of which" row or for several breakdowns."""
-    excess = parts.sum() - claimed
-    found = (excess > 0) & np.isin(excess, parts)
-    for times in _BREAKDOWNS:
-        found |= parts.sum() == times * claimed
-    return found & (claimed > parts.max())
+    """Which values are the sum of the parts, if one "of which" row is left out, or all breakdowns but one."""
+    sums = np.r_[parts.sum() - parts, parts.sum() / _BREAKDOWNS]
+    return np.isin(claimed, sums[sums > parts.max()])
 
 
 def _subtotals(claimed: Array, rows: Array, parts: Array, grand: Array, labels: pd.Series) -> Array:
     """Which labelled rows sum a block of the table."""
-    if len(claimed[~grand]) > 1 and len(rows) <= _FEW_SUBTOTALS * len(parts):
-        # Wherever they stand, subtotals hold every part once.
-        share = np.nansum(claimed[~grand]) / max(parts.sum(), 1)
-        if abs(share - 1) < _ROUNDED_SUBTOTALS:
-            return ~grand
+    # Wherever they stand, subtotals hold every part once.
+    share = np.nansum(claimed[~grand]) / max(parts.sum(), 1)
+    if abs(share - 1) < _ROUNDED_SUBTOTALS and len(rows) <= _FEW_SUBTOTALS * len(parts):
+        return ~grand
     block_sums = np.diff(np.r_[0, parts.cumsum()[rows], parts.sum()])  # between the labelled rows
     block_lengths = np.diff(np.r_[-1, rows, len(parts)]) - 1
     block_sums[block_lengths < 2] = np.nan
     above, below = block_sums[:-1], block_sums[1:]
     adds_up = grand | (claimed == above) | (claimed == below)
     if adds_up.mean() <= 0.5:
-        return np.zeros(len(rows), dtype=bool)
+        return grand
     # Most add up. Any other with the same word in its label is a subtotal of rounded or hidden counts.
-    words = labels.map(key).str.extract(f"({_TOTAL_WORD.pattern})")[0]
+    words = labels.map(key).str.extract(f"({_TOTAL_WORD})")[0]
     return words.isin(words[adds_up]).to_numpy()
 
 
-def _verdict(
-    table: Table, rows: Array, chance: float, column: int | None, by: int | None
-) -> tuple[bool, bool]:
-    """Whether rows that are sums are surely totals, and whether they are likely to be.
-
-    The more the rows stand out from the others, the less the arithmetic has to show.
-    """
+def _by_sum(table: Table, rows: Array, chance: float, column: int | None, by: int | None) -> int:
+    """The verdict on rows that are sums. The more they stand out, the less the arithmetic has to show."""
     labels = table.kinds.drop(columns=[column]) if by is None else table.kinds[[by]]
-    usually_filled = labels.ne(BLANK).mean() > _USUALLY_FILLED
-    unlabelled = (labels.iloc[rows].eq(BLANK) & usually_filled).any(axis=1)
-    if unlabelled.all():
-        return chance < _SURE_IF_UNLABELLED, chance < _LIKELY
-    worded = labels.iloc[rows].eq(TEXT).any(axis=1)
+    usually_filled = labels.columns[labels.ne(BLANK).mean() > _USUALLY_FILLED]
+    unlabelled = labels[usually_filled].iloc[rows].eq(BLANK).any(axis=1).all()
+    worded = labels.iloc[rows].eq(TEXT).any(axis=1).all()
     at_the_ends = by is None and set(rows) <= {0, len(labels) - 1}
-    if worded.all() or at_the_ends:
-        return chance < _SURE, chance < _LIKELY
+    if unlabelled or worded or at_the_ends:
+        if chance < (_SURE_IF_UNLABELLED if unlabelled else _SURE):
+            return _TOTAL
+        return _DOUBTFUL if chance < _LIKELY else _OBSERVATION
     # A row with a date, or with a value of a frequency table, is no total. One with a code may be.
-    return False, by is None and chance <= _LIKELY_AMONG_DATA
+    return _DOUBTFUL if by is None and chance <= _LIKELY_AMONG_DATA else _OBSERVATION
 
 
 def _sums(values: Array) -> tuple[list[int], float]:

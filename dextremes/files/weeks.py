@@ -17,8 +17,14 @@ class Numbering(NamedTuple):
 
 ISO = Numbering("ISO weeks, which start on Monday", 0, 4)
 CDC = Numbering("the CDC's (MMWR) weeks, which start on Sunday", 6, 4)
-_NAMED = {"iso-week": ISO, "cdc-week": CDC}
-_DIRECTIVES = {"%V": ISO, "%W": Numbering("%W", 0, 7, 0), "%U": Numbering("%U", 6, 7, 0)}
+# The calendars that a format may mean. The first is taken, unless the file has weeks that it lacks.
+_CALENDARS = {
+    "iso-week": [ISO],
+    "cdc-week": [CDC],
+    "%V": [ISO, CDC],
+    "%W": [Numbering("%W", 0, 7, 0), ISO, CDC],
+    "%U": [Numbering("%U", 6, 7, 0), ISO, CDC],
+}
 _YEAR, _WEEK, _WEEKDAY = r"(?P<year>\d{4})", r"(?P<week>\d\d?)", r"(?:\D+(?P<weekday>[1-7]))?"
 _LAST_MONTH = 13  # some agencies number a year's total as its thirteenth month
 _ONE_WEEK = pd.Timedelta(weeks=1)
@@ -26,15 +32,12 @@ _ONE_WEEK = pd.Timedelta(weeks=1)
 
 def weeks_by_format(texts: pd.Series, date_format: str, options: Options) -> pd.Series | None:
     """The dates, if the format names a calendar of weeks, or is that of a year and a week with no day."""
-    directives = re.findall("%.", date_format)
-    weeks = [directive for directive in directives if directive in _DIRECTIVES]
-    if date_format in _NAMED:
-        calendars = [_NAMED[date_format]]
-    elif len(directives) == 2 and weeks and {"%Y", "%G"} & set(directives):
-        calendars = [_DIRECTIVES[weeks[0]], ISO, CDC]
-    else:
+    besides_year = "".join(re.findall("%[^YG]", date_format))
+    calendars = _CALENDARS.get(besides_year or date_format)
+    if calendars is None:
         return None
-    first, second = (_WEEK, _YEAR) if weeks and directives[0] == weeks[0] else (_YEAR, _WEEK)
+    week_comes_first = re.search("%[VWU].*%", date_format)
+    first, second = (_WEEK, _YEAR) if week_comes_first else (_YEAR, _WEEK)
     numbers = texts.str.extract(rf"^\D*{first}\D*{second}{_WEEKDAY}\D*$")
     calendar = max(calendars, key=lambda calendar: _first_days(numbers, calendar).count())
     if calendar != calendars[0]:

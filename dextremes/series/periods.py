@@ -37,12 +37,15 @@ def length(per: Any) -> float:
 
 
 def keeps_whole(per: Any, unit: str) -> bool:
-    """Whether each "day", "month" or "year" of the calendar lies within a single period."""
+    """Whether each "day", "month" or "year" of the calendar lies within a single period.
+
+    The answer for any other unit is no.
+    """
     if unit == "year":
         return per.base in (YearBegin(), YearEnd())
     if unit == "month":
         return isinstance(per, _OF_MONTHS)
-    return length(per).is_integer()
+    return unit == "day" and length(per).is_integer()
 
 
 def total(counts: pd.Series, per: Any, min_count: int = 0) -> pd.Series:
