@@ -9,14 +9,14 @@ import pandas as pd
 
 from ..series.calendar import MONTH, WEEK
 from .cells import CLOCK, DAY, MONTH_NAME, TEXT, key, matching
-from .date_names import part_mentioned, part_named
+from .date_names import other_words, part_mentioned, part_named
 from .days import plain
 from .options import SeriesOptions
 from .table import COUNT_NAMES, Table
 from .usual import SAMPLE
 
-_IN_DIGITS = r"(1[6-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?)?"  # 2020, 202012 or 20201224
-_WEEK_IN_DIGITS = r"(19|20)\d\d([0-4]\d|5[0-3])"  # 202053
+_IN_DIGITS = r"(1[6-9]|2[01])\d\d(\.0|(0[1-9]|1[0-2])([0-3]\d)?)?"  # 2020, 202012 or 20201224
+_WEEK_IN_DIGITS = r"(19|20)\d\d([0-4]\d|5[0-3])(\.0)?"  # 202053
 _HIGHEST = {"quarter": 4, "month": 12, "week": 53, "day": 31}
 # The parts that can follow a year. Of two spellings that tell as many rows apart, the earlier is taken.
 _SPELLINGS = [("month", "day"), ("month",), ("quarter",), ("week",), ("week", "day")]
@@ -43,11 +43,12 @@ def date_columns(table: Table, taken: int | None, options: SeriesOptions) -> lis
 
 
 def precision(table: Table, columns: list[int]) -> str:
-    """The unit of time that the columns give: "year", "quarter", "month", "week", or else "day" or better."""
-    if (unit := part_named(table.name(columns[-1]))) in ("week", "quarter"):
-        return unit
+    """Whether the columns give only the "year", only the "month", or else the "day" or better."""
+    if any(part_named(table.name(j)) in ("week", "quarter") for j in columns):
+        return "day"
     filled = table.kinds[columns].ge(TEXT).all(axis=1)
-    written = _joined(table.cells[columns].iloc[int(filled.argmax())])
+    first_row = table.cells[columns].iloc[int(filled.argmax())]
+    written = _joined(first_row)
     if re.fullmatch(r"\d{4}", written):
         return "year"
     return "month" if re.fullmatch(r"\d{4} m?\d\d?|m?\d\d? \d{4}", written) else "day"
@@ -69,17 +70,15 @@ def _next_part(table: Table, candidates: list[int], units: list[str], beside: in
     """One of the units and a column that could hold it. Only a name tells a quarter from a month."""
     nearest_first = sorted(candidates, key=lambda j: abs(j - beside))
     # Try the columns that are named as each unit, and then those whose names mention no unit.
-    for (name, unit), j in product([*zip(units, units), ("", units[0])], nearest_first):
-        if (
-            part_mentioned(table.name(j)) == name
-            and _numbers(table, j).between(1, _HIGHEST[unit]).mean() == 1
-        ):
-            return unit, j
+    for name, unit in [*zip(units, units), ("", units[0])]:
+        for j in nearest_first:
+            if part_mentioned(table.name(j)) == name and _share_fitting(table, j, unit) == 1:
+                return unit, j
     return None
 
 
 def _joined(cells: Iterable[str]) -> str:
-    return " ".join(map(plain, map(key, cells)))
+    return " ".join(plain(key(cell)) for cell in cells)
 
 
 def _only(table: Table, found: list[int]) -> int:
@@ -97,8 +96,7 @@ def _only(table: Table, found: list[int]) -> int:
 
 def _mostly(table: Table, free: list[int], pattern: str) -> list[int]:
     """The columns in which at least half of the cells have this form."""
-    shares = matching(table.cells.head(SAMPLE).map(key), pattern).mean(axis=0)
-    return [j for j in free if shares[j] >= 0.5]
+    return [j for j in free if matching(table.cells[j].head(SAMPLE), pattern).mean() >= 0.5]
 
 
 def _written_as_dates(table: Table, free: list[int]) -> list[int]:
@@ -109,37 +107,42 @@ def _written_as_dates(table: Table, free: list[int]) -> list[int]:
     if len(free) <= 2:
         return found
     # A stamp such as "last updated" is the same in every row. Any column that varies is a better date.
-    varying = {j for j in found + _mostly(table, free, _IN_DIGITS) if table.cells[j].nunique() > 1}
-    return sorted(varying.intersection(found)) if varying else found
+    varying = [j for j in found + _mostly(table, free, _IN_DIGITS) if table.cells[j].nunique() > 1]
+    return [j for j in found if j in varying] if varying else found
 
 
 def _named_parts(table: Table, free: list[int]) -> list[int]:
     """A column named as the year, with the named parts that tell the most rows apart."""
-    named: dict[str, list[int]] = {unit: [] for unit in ["year", *_HIGHEST]}
-    for j in free:
-        unit = part_named(table.name(j))
-        if unit == "year" or (unit in _HIGHEST and _could_be(table, j, unit)):
-            named[unit].append(j)
-    if named["month"]:  # weeks that are counted within the month are no weeks of the year
-        named["week"] = [j for j in named["week"] if _weeks_agree(table, j, named["month"][0])]
-    spellings: list[tuple[int, ...]] = []
+    years = _named(table, free, "year")
+    if not years:
+        return []
+    parts = {unit: _columns_of(table, free, unit) for unit in _HIGHEST}
+    if parts["month"]:  # weeks that are counted within the month are no weeks of the year
+        parts["week"] = [j for j in parts["week"] if _weeks_agree(table, j, parts["month"][0])]
+    spellings = []
     for units in _SPELLINGS:
-        choices = product(named["year"], *map(named.__getitem__, units))
-        spellings += sorted(choices, key=_spread)
-    best = max(spellings, key=lambda columns: len(table.cells[[*columns]].drop_duplicates()), default=None)
-    return list(best or named["year"][:1])
+        choices = product(*(parts[unit] for unit in units))
+        for choice in sorted(choices, key=np.ptp):  # the parts of one date stand close together
+            spellings.append([_nearest(years, choice[0]), *choice])  # weeks may have a year of their own
+    return max(spellings, key=lambda columns: len(table.cells[columns].drop_duplicates()), default=years[:1])
 
 
-def _spread(columns: tuple[int, ...]) -> int:
-    """The parts of one date stand close together, and in order."""
-    return int(np.abs(np.diff(columns)).sum())
+def _nearest(columns: list[int], beside: int) -> int:
+    return min(columns, key=lambda j: abs(j - beside))
 
 
-def _could_be(table: Table, j: int, unit: str) -> bool:
-    """Whether most cells of a column fit the unit that its name gives."""
-    possible = _numbers(table, j).between(1, _HIGHEST[unit])
-    in_words = table.kinds[j][possible.index].eq(TEXT)  # such as the months of any language
-    return bool((possible | in_words).mean() >= 0.5)
+def _named(table: Table, free: list[int], unit: str) -> list[int]:
+    return [j for j in free if part_named(table.name(j)) == unit]
+
+
+def _columns_of(table: Table, free: list[int], unit: str) -> list[int]:
+    """The columns that are named as a unit, and in which most cells fit that name."""
+    return [j for j in _named(table, free, unit) if _fits(table, j, unit)]
+
+
+def _fits(table: Table, j: int, unit: str) -> bool:
+    in_words = unit == "month" and j not in table.numeric()  # of any language
+    return in_words or _share_fitting(table, j, unit) >= 0.5
 
 
 def _numbers(table: Table, j: int) -> pd.Series:
@@ -153,6 +156,11 @@ def _numbers(table: Table, j: int) -> pd.Series:
     return cells.map(numbers).astype(float)
 
 
+def _share_fitting(table: Table, j: int, unit: str) -> float:
+    """The share of the filled cells that could be the number of a quarter, a month, a week or a day."""
+    return float(_numbers(table, j).between(1, _HIGHEST[unit]).mean())
+
+
 def _weeks_agree(table: Table, week: int, month: int) -> bool:
     """Whether the weeks are counted from the start of the year, to judge by the months beside them."""
     by_week = _numbers(table, week) * WEEK / MONTH
@@ -161,9 +169,10 @@ def _weeks_agree(table: Table, week: int, month: int) -> bool:
 
 
 def _named_alike(table: Table, columns: list[int]) -> bool:
-    """Whether each name ends in its unit, as event_year, event_month and event_day do, but not day_cases."""
-    last_words = [re.split(r"(?<!per)[ _]", table.name(j))[-1] for j in columns]
-    return list(map(part_named, last_words)) == ["year", "month", "day"]
+    """Whether the names are like event_year, event_month and event_day, and not like day_cases."""
+    names = [table.name(j) for j in columns]
+    units = [part_mentioned(name) for name in names]
+    return units == ["year", "month", "day"] and other_words(names[2]) <= other_words(names[1])
 
 
 def _runs_day_by_day(table: Table, columns: list[int]) -> bool:

@@ -5,20 +5,21 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..series import periods
-from .cells import MISSING
-from .date_columns import precision
+from .cells import CLOCK, MISSING, matching
 from .date_names import part_mentioned
 from .options import SeriesOptions
 from .table import Table
 
 # A workbook gives every date the time of midnight, and a column with a gap turns 2020 into 2020.0.
-_PADDING = r"(?:[ T]0?0:00(:00)?(\.0+)?| 12:00(:00)? AM|\.0)$"
+_PADDING = r"[ T]0?0:00(:00)?(\.0+)?$| 12:00(:00)? AM$|(?<=^\d{4})\.0$"
 # A number would be read as a month, unless it is spelled as the name of its column says. A year may go first.
 _SPELLINGS = {
     "quarter": (r"^(\d{4}[-/. ]?(?=[1-4]$))?(\d\d?)(?:\.0)?$", r"\1q\2"),
     "week": (r"^(\d{4}[-/ ]?)?(\d\d?)(?:\.0)?$", r"\1w\2"),
     "hour": (r"^(\d\d?)(?:\.0)?$", r"\1:00"),
 }
+# What is still known of a date when the last of these parts is missing.
+_STILL_KNOWN = {("year", "quarter"): "year", ("year", "month"): "year", ("year", "month", "day"): "month"}
 
 
 class DatedRows(NamedTuple):
@@ -36,16 +37,16 @@ def dated_rows(table: Table, columns: list[int], is_log: bool, options: SeriesOp
     inherited = _fill_down(parts)
     n_known = parts.notna().cumprod(axis=1).sum(axis=1)  # the parts before the first missing one
     for n in range(1, len(columns)):
-        if _settles_period(table, columns[:n], options):
+        if _settles_period(table, columns[: n + 1], options):
             # Beside other counts of its year or day, a row may well be their total. An event is no total.
             alone = ~parts.iloc[:, :n].duplicated(keep=False)
             _complete(parts, n_known.eq(n) & (alone | is_log), n)
     usable, undated = parts.notna().all(axis=1), n_known.eq(0)
     texts = parts.loc[usable, 0]
+    if len(columns) > 1:
+        texts = texts.str.replace(_PADDING, "", regex=True)
     for i in range(1, len(columns)):
-        texts = (
-            texts.str.replace(_PADDING, "", regex=True) + " " + parts.loc[usable, i].str.removesuffix(".0")
-        )
+        texts = texts + " " + parts.loc[usable, i].str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     return DatedRows(texts, parts.index[undated], parts.index[~usable & ~undated], inherited)
 
 
@@ -78,7 +79,14 @@ def _fill_down(parts: pd.DataFrame) -> pd.Index:
 
 
 def _settles_period(table: Table, columns: list[int], options: SeriesOptions) -> bool:
-    """Whether a row that has only these parts of its date can be put in its period."""
+    """Whether a row that lacks the last of these columns, and has the others, can be put in its period."""
     if options.per is None or options.tz is not None:  # in another zone, the day depends on the time
         return False
-    return periods.keeps_whole(options.per, precision(table, columns))
+    if _holds_times(table, columns[-1]):
+        return periods.keeps_whole(options.per, "day")
+    units = tuple(part_mentioned(table.name(j)) for j in columns)
+    return units in _STILL_KNOWN and periods.keeps_whole(options.per, _STILL_KNOWN[units])
+
+
+def _holds_times(table: Table, j: int) -> bool:
+    return part_mentioned(table.name(j)) == "hour" or bool(matching(table.cells[j], CLOCK).any())

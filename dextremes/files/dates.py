@@ -131,17 +131,21 @@ def _without_drift(dates: pd.Series, options: Options) -> pd.Series:
     rounded = dates.dt.round("min")
     shortfall = rounded - dates
     near = shortfall.abs() <= pd.Timedelta(seconds=_DRIFT)
-    if near.mean() < _NEARLY_ALL:
+    falls_short = near & (shortfall > pd.Timedelta(0))
+    if near.mean() < _NEARLY_ALL or not falls_short.any():
         return dates
-    if not shortfall.isin(_LAST_INSTANTS).all():
-        return rounded.where(near, dates)
-    if options.is_workbook:
-        options.notes.append(
-            f"Every time ends just before a whole minute, as {dates.iloc[0].time()} does. The reader took "
-            "each time as the end of its period. If the times should be whole minutes, give "
-            "date_format='excel', which rounds them."
-        )
-    return dates
+    if shortfall.nunique() == 1 and shortfall.iloc[0] in _LAST_INSTANTS:
+        if options.is_workbook:
+            options.notes.append(
+                f"Every time ends just before a whole minute, as {dates.iloc[0].time()} does. The reader "
+                "took each time as the end of its period. If the times should be whole minutes, give "
+                "date_format='excel', which rounds them."
+            )
+        return dates
+    # A text file shows that it came from a spreadsheet only by the steady step of its times.
+    waits = rounded.drop_duplicates().sort_values().diff().dropna()
+    steady = waits.eq(waits.min()).mean() > 0.5
+    return rounded.where(near, dates) if options.is_workbook or steady else dates
 
 
 def _with_hour_24(dates: pd.Series, at_24: pd.Series, options: Options) -> pd.Series:

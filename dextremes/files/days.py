@@ -15,8 +15,8 @@ _FORMATS += ["m%m %Y %d", "%m %Y %d"]  # a column of months, and then one of day
 _DAY_FIRST, _MONTH_FIRST = ["%d %m %Y", "%d %m %y"], ["%m %d %Y", "%m %d %y"]
 _ORDERS = {None: _DAY_FIRST + _MONTH_FIRST, True: _DAY_FIRST, False: _MONTH_FIRST}  # by dayfirst
 _SAMPLE = 100  # dates on which a format is tried before it is tried on all
-# Weekdays, the "th" of 24th, and the Chinese signs for year, month and day.
-_ORNAMENT = re.compile(rf"^{WEEKDAY}|(?<=\d)(st|nd|rd|th)\b|[年月日]")
+# Weekdays, the "th" of 24th, the Chinese signs for year, month and day, and the decimals of 2020.0.
+_ORNAMENT = re.compile(rf"^{WEEKDAY}|(?<=\d)(st|nd|rd|th)\b|[年月日]|(?<=^\d{{4}})\.0$")
 _AFTERWORD = re.compile(rf"{FLAG}$|(?<=-\d\d)/\d{{4}}-.*")  # a flag, or the end of a span of days
 
 

@@ -38,11 +38,6 @@ def under_header(table: Table, options: Options) -> Table:
     return _under(table, used[options.header])
 
 
-def reads_like_sentence(cell: str) -> bool:
-    """Whether a cell reads like a title, or like the part of one that follows a comma."""
-    return bool(re.search(r"\D \d|^(by|per|in|nach|par|por) |( \S+){3}", cell))
-
-
 def _under(table: Table, header: int) -> Table:
     """The rows below the line `header`, with the names on that line."""
     names = table.cells.loc[header].to_numpy().tolist()
@@ -59,14 +54,20 @@ def _under_inferred(table: Table, top: Table, options: Options) -> Table:
     if not candidates.size:
         return table
     best = max(candidates, key=lambda i: (named[i], *_merit(top, i, start, usual, options)))
-    only_over_labels = usual.extents[best] == 1 < usual.width and usual.kinds[0] == TEXT
-    if only_over_labels and not named[best]:  # a title
+    one_cell = usual.extents[best] == 1 < usual.width
+    heads_row_names = usual.kinds[0] != TEXT and not usual.fits[best]  # as R writes a single column
+    if one_cell and not (named[best] or heads_row_names):  # a title
         table.report(lines[candidates], options, "The file has no header. The reader skipped", _ADVICE)
         return table.without(lines[candidates])
 
     if not named[best]:
         _ask_about_numbers(top, best, options)
-    units = [i for i in candidates[candidates > best] if named[i] or _gives_units(top, i, usual)]
+    units = []
+    for i in candidates[candidates > best]:
+        if not named[i] and _is_observation(top, i, usual):
+            break
+        if _gives_units(top, i, usual):
+            units.append(i)
     skipped = lines[[*range(best), *units]]
     table.report(skipped, options, f"Line {lines[best]} is taken as the header. The reader skipped", _ADVICE)
     body = _under(table, lines[best]).without(skipped)
@@ -98,8 +99,16 @@ def _unlike_data(top: Table, usual: Usual) -> tuple[Array, Array]:
     no_label = (kinds[:, 0] == BLANK) & mostly(kinds[:, 0] != BLANK, usual.fits)
     word_over_data = (kinds[:, usual.kinds >= NUMBER] == TEXT).any(axis=1)
     dated = (kinds[:, usual.kinds == DAY] == DAY).any(axis=1)  # a date is no name
-    unlike = ~usual.fits | only_dashes | _from_pandas(cells)
+    unlike = ~usual.fits | _only_years(cells, usual) | only_dashes | _from_pandas(cells)
     return unlike, (word_over_data | no_label | _counts_columns(cells)) & ~dated
+
+
+def _only_years(cells: Array, usual: Usual) -> Array:
+    """The lines whose numbers are all years, in columns that otherwise hold counts."""
+    years = matching(cells[:, : usual.width], YEAR) & (usual.kinds[: usual.width] == NUMBER)
+    later = np.arange(len(cells)) > usual.fits.argmax()  # the first line with numbers may be the header
+    ordinary = ~years | mostly(years, later)
+    return ~(usual.alike & ordinary).any(axis=1) & later.any()
 
 
 def _from_pandas(cells: Array) -> Array:
@@ -131,7 +140,14 @@ def _merit(top: Table, i: int, start: int, usual: Usual, options: Options) -> tu
         span -= 2 * max(usual.extents[i] - usual.width, 0)
     gaps = int(np.count_nonzero(np.diff(lines) > 1))
     familiar = set(map(plain_name, names)) <= VALUE_NAMES | COUNT_NAMES
-    return span, -gaps, familiar, not any(map(reads_like_sentence, names)), -i
+    under_units = i > 0 and usual.fits[i] and top.kinds[0].iloc[i - 1] == BLANK
+    like_names = not (under_units or any(map(_like_a_sentence, names)))
+    return span, -gaps, familiar, like_names, -i
+
+
+def _like_a_sentence(cell: str) -> bool:
+    """Whether a cell reads like a title, or like the part of one that follows a comma."""
+    return bool(re.search(r"\D \d|^(by|per|in|nach|par|por) |( \S+){3}", cell))
 
 
 def _ask_about_numbers(top: Table, i: int, options: Options) -> None:
@@ -146,14 +162,22 @@ def _ask_about_numbers(top: Table, i: int, options: Options) -> None:
         )
 
 
+def _is_observation(top: Table, i: int, usual: Usual) -> bool:
+    """Whether a line under the header is data, although it would have made a header.
+
+    One count may look like a year, and counts may be 0, 1, 2. But years without a label are units.
+    """
+    kinds = top.kinds.to_numpy()
+    lacks_label = kinds[i, 0] == BLANK and mostly(kinds[:, 0] != BLANK, usual.fits)
+    one_count = usual.alike[i].sum() == 1 and not lacks_label
+    return bool(one_count or _from_pandas(top.cells.to_numpy()[i]))
+
+
 def _gives_units(top: Table, i: int, usual: Usual) -> bool:
-    """Whether a line between the header and the data gives units, and cannot be an observation."""
+    """Whether text under the header gives units. A lone letter but n is rather a flag that hides a count."""
     cells, kinds = top.cells.iloc[i].to_numpy(), top.kinds.iloc[i].to_numpy()
-    filled, numeric = kinds >= TEXT, usual.kinds == NUMBER
-    # An observation has a label and one number, or a letter that hides the number. But n is a unit.
-    one_number = kinds[filled & numeric].tolist() == [NUMBER] and (kinds[0] != BLANK or _from_pandas(cells))
-    hidden = matching(cells[numeric], "[a-mo-z]").any()
-    return bool(filled[usual.kinds >= NUMBER].any()) and not (one_number or hidden)
+    flagged = matching(cells[usual.kinds == NUMBER], "[a-mo-z]").any()
+    return not flagged and bool((kinds[usual.kinds >= NUMBER] >= TEXT).any())
 
 
 def _without_repeated_header(body: Table, options: Options) -> Table:

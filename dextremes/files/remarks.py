@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..data.arguments import Array
 from .cells import BLANK, NUMBER, REMARK, TEXT, YEAR, matching
-from .header import reads_like_sentence
 from .options import Options
 from .table import Table, plain_name
 from .usual import SAMPLE, Usual, mostly
 
 _NEAREST_COMMENTS = 20  # lines above the data, among which a header is sought
+_FOOTER_REACH = 3  # lines, from the start of a footer down to a line that dates it
 _SENTENCE = 3  # words; a label in a table seldom has as many
 
 
@@ -44,11 +45,7 @@ def _uncomment_header(table: Table, comments: pd.Series, data: pd.Series, option
     width = len(table.row(starts[0]))
     above = comments.index[comments & (comments.index < starts[0])]
     for line in above[::-1][:_NEAREST_COMMENTS]:
-        first, *others = table.row(line)
-        names = [first.lstrip("#% "), *others]
-        if options.spaced or len(names) != width:  # the names are separated in the comment's own way
-            names = re.findall(r"[^\s,;]+", " ".join(names))
-        if len(names) == width and _could_be_names(names, options):
+        if names := _commented_names(table.row(line), width, options):
             names += [""] * (table.width - width)
             table.cells.loc[line] = names
             table.kinds.loc[line] = np.where(np.array(names) == "", BLANK, TEXT).astype(np.int8)
@@ -56,28 +53,41 @@ def _uncomment_header(table: Table, comments: pd.Series, data: pd.Series, option
     return None
 
 
-def _could_be_names(names: list[str], options: Options) -> bool:
-    all_words = matching(names, r"([^\W\d].*|#.*)?").all() and not reads_like_sentence(names[0])
-    return all_words or not options.wanted.isdisjoint(map(plain_name, names))
+def _commented_names(row: list[str], width: int, options: Options) -> list[str]:
+    """The names of the columns, if a comment can be read as such."""
+    names = list(filter(None, [row[0].lstrip("#% "), *row[1:]]))
+    if (
+        len(names) == 1 and plain_name(names[0]) not in options.wanted
+    ):  # the comment has a separator of its own
+        names = re.split(r"[\s,;]+", names[0])
+    elif (
+        row[0] == "#" and len(names) == width - 1 and not options.spaced
+    ):  # "#" heads the numbers of the rows
+        names = row
+    has_wanted_name = not options.wanted.isdisjoint(map(plain_name, names))
+    all_words = all(re.match(r"[^\W\d]|#", name) for name in names)
+    return names if len(names) == width and (has_wanted_name or all_words) else []
 
 
 def without_footer(table: Table, options: Options) -> Table:
     """A footer follows the data. It starts like a remark or a sentence, or after an empty line."""
     end = table.only(table.cells.index[-SAMPLE:])
-    texts = end.cells.agg(" ".join, axis=1).str.split().str.join(" ")
+    texts = pd.Series([" ".join(filter(None, row)) for row in end.cells.to_numpy()], end.cells.index)
     wordy = end.kinds.eq(TEXT).any(axis=1)
-    fits = Usual.among(end).fits
+    data = Usual.among(end).fits
     remark = texts.map(REMARK.match).notna() & wordy
-    if mostly(remark, fits):  # labels such as "Region: North"
-        remark &= ~fits
+    if mostly(remark, data):  # labels such as "Region: North"
+        remark &= ~data
     apart = texts.shift(1).eq("") & wordy
     sentence = end.kinds.ne(BLANK).sum(axis=1).eq(1) & (texts.str.count(" ") + 1).ge(_SENTENCE)
 
-    # Counts may look like years, so the 2021 of "Updated, 2021" cannot end the data after a break.
-    dated = end.kinds[0].eq(TEXT) & matching(texts, rf"\D*{YEAR}")
-    after_break = apart | remark.shift(1, fill_value=False)
-    last_row = max(texts.index[fits & ~remark & ~(dated & after_break)], default=np.inf)
-    starts = (remark | apart | sentence) & (texts.index > last_row)
+    # The year of "Updated, 2021" is like a count, but after a break such a line belongs to the footer.
+    breaks = remark | (apart & ~data)
+    after_break = apart | breaks.rolling(_FOOTER_REACH, min_periods=1).sum().gt(0)
+    rows = data & ~remark & ~(after_break & _gives_a_year(end, texts, data))
+
+    after_data = texts.index > max(texts.index[rows], default=np.inf)
+    starts = (remark | apart | sentence) & after_data
     footer = texts[starts.cummax()]  # the first such line, and all that follow it
     table.report(
         footer.index[footer != ""],
@@ -86,3 +96,10 @@ def without_footer(table: Table, options: Options) -> Table:
         " as a footer. If such lines are data, give skipfooter=0.",
     )
     return table.without(footer.index)
+
+
+def _gives_a_year(end: Table, texts: pd.Series, data: Array) -> pd.Series:
+    """Which lines start with words and mention a year, apart from the first two rows of data."""
+    words_first = end.kinds[0].eq(TEXT)
+    one_number = end.kinds.eq(NUMBER).sum(axis=1).le(1)
+    return words_first & one_number & matching(texts, rf".*\b{YEAR}\b.*") & (data.cumsum() > 2)

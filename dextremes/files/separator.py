@@ -10,7 +10,7 @@ NO_SEPARATOR = "\x1f"  # a character that no file uses, so that each line is one
 
 _USUAL_MARKS = "\t;|, "  # the less likely a mark is inside a cell, the earlier it comes
 # A comma or a space may also stand inside one number: 1,234 or 12,0 or 1 234.
-_ONE_NUMBER = re.compile(r"\d{1,3}([, ])\d{3}(\1\d{3})*(\.0+)?|[\d. ']+,0+")
+_ONE_NUMBER = {",": r"\d{1,3}(,\d{3})+(\.0+)?|[\d.\s']+,0+", " ": r"\d{1,3}( \d{3})+([.,]0+)?"}
 _ENDS_IN_NUMBER = re.compile(r'(^|[\t;|, ])"?[\d.]+\W*$')
 _ENOUGH_LINES = 1 / 4  # the share of lines that must end in a number, for those lines to speak for the file
 _NUMBERS_A_LINE = 5  # as R's write() puts them
@@ -59,7 +59,9 @@ def _splits(line: str, mark: str) -> bool:
 def _separates(mark: str, split: list[str], body: list[str], top: list[str], options: Options) -> bool:
     """Whether a mark stands between cells, and not inside numbers, in the lines that it has `split`."""
     numbers = [line for line in split if line not in top]
-    if len(numbers) < (len(split) - 1) / 2 or not all(map(_ONE_NUMBER.fullmatch, numbers)):
+    if mark not in _ONE_NUMBER or len(numbers) < (len(split) - 1) / 2:
+        return True
+    if not all(re.fullmatch(_ONE_NUMBER[mark], line) for line in numbers):
         return True
     if not numbers:  # the mark is only in the header
         return False

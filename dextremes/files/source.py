@@ -87,4 +87,4 @@ def _readings(raw: bytes, encodings: list[str]) -> Iterator[str]:
 def _sense(text: str) -> int:
     """In a wrong encoding, a text loses its digits and the ends of its lines, or gains control characters."""
     opening = text[:_OPENING]
-    return sum(map(opening.count, "0123456789\r\n")) - len(_CONTROL.findall(opening))
+    return 0 if _CONTROL.search(opening) else sum(map(opening.count, "0123456789\r\n"))

@@ -128,13 +128,14 @@ def _confirmed(values: Array, rows: Array, labels: pd.Series, heading: str) -> A
     common_name = matching(labels, rf"{_ALL}.*") & ~plain  # many names begin with "All"
     # A total of the whole table stands first or last, unless there are so many labels that they are names.
     at_an_end = np.isin(rows, [0, len(values) - 1] if len(rows) <= 2 else [])
-    largest = ~(claimed < parts.max())  # as a missing number may be too
+    largest = claimed >= parts.max()
     large = claimed >= _LOWEST * parts.sum()
 
     # A total may be far above the sum if some parts are missing, or if the label leaves no doubt.
     highest = np.inf if np.isnan(np.delete(values, rows)).any() else _HIGHEST * parts.sum()
     grand = large & (plain | (claimed <= highest))
-    grand |= at_an_end & largest & (plain | _sums_overlapping_parts(claimed, parts))
+    grand |= 2 * claimed == np.nansum(values)  # the sum of all other rows, whatever their labels
+    grand |= at_an_end & np.where(plain, largest | np.isnan(claimed), _sums_overlapping_parts(claimed, parts))
     total = grand | _subtotals(claimed, rows, parts, grand, labels)
 
     stands_out = claimed >= min(_TOWERING * parts.max(), parts.sum() / 2)
@@ -164,7 +165,8 @@ def _subtotals(claimed: Array, rows: Array, parts: Array, grand: Array, labels: 
     """Which labelled rows sum a block of the table."""
     # Wherever they stand, subtotals hold every part once.
     share = np.nansum(claimed[~grand]) / max(parts.sum(), 1)
-    if abs(share - 1) < _ROUNDED_SUBTOTALS and len(rows) <= _FEW_SUBTOTALS * len(parts):
+    several = np.count_nonzero(~grand) > 1 and len(rows) <= _FEW_SUBTOTALS * len(parts)
+    if several and abs(share - 1) < _ROUNDED_SUBTOTALS:
         return ~grand
     block_sums = np.diff(np.r_[0, parts.cumsum()[rows], parts.sum()])  # between the labelled rows
     block_lengths = np.diff(np.r_[-1, rows, len(parts)]) - 1

@@ -13,11 +13,11 @@ import pandas as pd
 from ..data.arguments import Array
 from ..data.doubts import looks_like_frequencies
 from ..series import periods
-from ..series.calendar import WEEK, elapsed, fits_step
-from .cells import TEXT, matching
+from ..series.calendar import MONTH, WEEK, elapsed, fits_step
+from .cells import MISSING, TEXT
 from .count_cells import floats
 from .date_columns import further_parts, precision
-from .date_names import part_mentioned, part_named, unit_named
+from .date_names import part_mentioned, part_named, unit_restated
 from .date_rows import DatedRows
 from .options import Options, SeriesOptions
 from .table import VALUE_NAMES, Table
@@ -25,7 +25,9 @@ from .table import VALUE_NAMES, Table
 _LONG_RUN = 8  # rows: so many counts are in increasing order about once in 40,000 files
 _NEARLY_ALL = 0.9  # of the rows must agree with the calendar, which allows for the turn of a year
 _STEADY = 0.7  # of the waits must be one step; in a file of weekdays, four waits in five are
-_DAILY = periods.period("D")  # without per=, dates that give the day are fine enough
+_SEVERAL = 3  # rows: two quarters in a row can fall in different years, but three cannot
+_LAST_HOUR = 24
+_SERIALS = (10_000, 80_000)  # Excel's numbers for the days from 1927 to 2119
 _LONGEST_TABLE = 10**5  # rows; no frequency table has more
 _NEIGHBOURS = 3  # the columns nearest to the values, among which their frequencies would stand
 _WIDE_RANGE = 10  # times the smallest; frequencies vary at least that much
@@ -78,8 +80,9 @@ def named_as_no_count(table: Table, j: int) -> bool:
 
     The reader then passes the column over, and `account_for_series` checks that the name was right.
     """
-    name = table.name(j)
-    return table.numbers_rows(j) or _last_word(table, j) in ("id", "index") or bool(unit_named(name))
+    return (
+        table.numbers_rows(j) or _last_word(table, j) in ("id", "index") or bool(unit_restated(table.name(j)))
+    )
 
 
 def _last_word(table: Table, j: int) -> str:
@@ -116,6 +119,7 @@ def account_for_series(
     """Ask about each unused column that could be a part of the date, or could hold the counts."""
     unused = table.columns(besides=[*when, values])
     if not options.date:
+        _account_for_serial_numbers(table, when, options)
         _account_for_parts(table, when, unused, dates, values is None, options)
     if options.column is not None:
         return
@@ -144,6 +148,22 @@ def date_advice(table: Table, when: list[int], parts: dict[str, int]) -> str:
     return f" If {roles}, give date={table.listed([*when, *parts.values()])}."
 
 
+def _account_for_serial_numbers(table: Table, when: list[int], options: Options) -> None:
+    """Ask if the dates are years or months, and another column steps through Excel's days."""
+    if precision(table, when) == "day":
+        return
+    for j in table.numeric(besides=when):
+        numbers = np.unique(floats(table.cells[j], options))
+        in_range = _SERIALS[0] < numbers[0] < numbers[-1] < _SERIALS[1]
+        steps = np.diff(numbers)
+        if in_range and np.ptp(steps) < WEEK and steps.min() < MONTH + 1:  # days, weeks or months
+            options.questions.append(
+                f"The dates are taken from {table.listed(when)}, but the column {table.option(j)!r} looks "
+                f"like Excel's serial numbers of days. To use that column, give date={table.option(j)!r}, "
+                f"date_format='excel'. Otherwise give date={table.listed(when)}."
+            )
+
+
 def _account_for_parts(
     table: Table,
     when: list[int],
@@ -153,31 +173,31 @@ def _account_for_parts(
     options: SeriesOptions,
 ) -> None:
     """Ask if the dates are coarser than the answer needs, and the file may have the rest of them."""
-    unit = precision(table, when)
-    if unit not in ("year", "month") or (dates.day > 1).any():
-        unit = "day"
-    if not unused or not dates.is_normalized or periods.keeps_whole(options.per or _DAILY, unit):
+    unit = precision(table, when) if (dates.day == 1).all() else "day"
+    fine_enough = options.per and periods.keeps_whole(options.per, unit)
+    if not unused or not dates.is_normalized or fine_enough:
         return
     parts = further_parts(table, when, unused)
     names = [table.name(j) for j in parts.values()]
+    coarse = f"dates in {table.listed(when)} give only the {unit}"
+    advice = date_advice(table, when, parts)
+    confirm = f"If the dates are complete, give date={table.listed(when)}."
+    # One row a year may be all that is meant, as when a column gives the week of each year's peak.
+    one_row_each = dates.is_unique and len(dates) >= _SEVERAL
+    if any(map(part_named, names)) and not one_row_each:
+        raise ValueError(f"the {coarse}, but the file seems to have more of each date.{advice} {confirm}")
     # Small numbers under names of their own are usually just that, unless the dates are repeated.
     own_names = all(names) and not any(map(part_mentioned, names))
-    if parts and (dates.has_duplicates or not own_names):
-        advice = date_advice(table, when, parts)
-    elif is_log or "day" in map(part_named, map(table.name, unused)):
+    if own_names and dates.is_unique:
+        advice = ""
+    if is_log and options.per and not advice:
         advice = (
-            f" If some of the columns {table.listed(unused)} hold the rest of the date, add them to date=. "
-            "If one holds Excel's serial numbers of days, name it alone, and give date_format='excel'."
+            f" If some of the columns {table.listed(unused)} hold the rest of the date, add them to date=."
         )
-    else:
-        return
-    question = (
-        f"dates in {table.listed(when)} give only the {unit}, so each row stands at the start of its {unit}."
-        f"{advice} If the dates are complete, give date={table.listed(when)}."
-    )
-    if dates.has_duplicates and any(map(part_named, names)):
-        raise ValueError(f"the {question}")
-    options.questions.append(f"The {question}")
+    if advice:
+        options.questions.append(
+            f"The {coarse}, so each row is placed at the start of its {unit}.{advice} {confirm}"
+        )
 
 
 def _steady(dates: pd.DatetimeIndex) -> bool:
@@ -195,14 +215,26 @@ def _could_be_counts(
     table: Table, j: int, dates: pd.DatetimeIndex, counts_calendar: bool, options: Options
 ) -> bool:
     """Whether an unused column may hold counts, because nothing else explains its cells."""
-    numbers, unit = floats(table.cells[j], options), unit_named(table.name(j))
-    if np.isnan(numbers).mean() > 0.5:  # even "12 cases" or 4.5 would be a better answer than the calendar
-        words = table.kinds[j].eq(TEXT) & ~matching(table.cells[j], r"\d+ ?[^\W\d].*")
-        return counts_calendar and bool(words.mean() < 0.5)
-    if unit not in ("", "hour"):  # the dates show every unit but the hour
+    if j not in table.numeric():
+        return counts_calendar and _hides_numbers(table, j)
+    numbers, unit = floats(table.cells[j], options), unit_restated(table.name(j))
+    if table.numbers_rows(j) or _last_word(table, j) == "id":
+        one_place = table.cells[j].nunique() == 1
+        return counts_calendar and not one_place and not _numbers_the_rows(numbers)
+    if np.isnan(numbers).mean() > 0.5:  # fractions or negative numbers, such as a price index
+        return counts_calendar
+    if unit == "hour":
+        return counts_calendar or np.nanmax(numbers) > _LAST_HOUR
+    if unit:
         return not _follows_calendar(numbers, dates, unit)
-    any_numbers_fit_name = table.numbers_rows(j) or (unit or _last_word(table, j)) in ("id", "hour")
-    return (counts_calendar or not any_numbers_fit_name) and not _numbers_the_rows(numbers)
+    return counts_calendar or not _numbers_the_rows(numbers)
+
+
+def _hides_numbers(table: Table, j: int) -> bool:
+    """Whether a column without a plain number has cells such as "12 cases", or nothing but missing values."""
+    kinds = table.kinds[j]
+    with_unit = kinds.eq(TEXT) & table.cells[j].str.match(r"\d+ ?[^\W\d]")
+    return bool(with_unit.mean() > 0.5 or kinds.max() == MISSING)
 
 
 def _numbers_the_rows(numbers: Array) -> bool:
@@ -225,7 +257,6 @@ def _follows_calendar(numbers: Array, dates: pd.DatetimeIndex, unit: str) -> boo
         "month": [dates.month, 12 * dates.year + dates.month, 100 * dates.year + dates.month],
         "week": [iso_week, 100 * dates.year + iso_week, weeks_in_year, days // WEEK, (dates.day - 1) // WEEK],
         "day": [dates.day, dates.day_of_week, from_sunday, dates.day_of_year, days],
-        "weekday": [dates.day_of_week, from_sunday],
     }
     # A count that restarts elsewhere, as a financial year does, differs by one of two amounts.
     # A few rows could do that by chance.

@@ -1,7 +1,7 @@
 """What the rows of data in a table are usually like.
 
-Titles, headers, units, comments and footnotes are all found by comparing a line with these rows. Whatever
-most rows of data have, such as a year in some column or a label that starts with "#", marks no line out.
+Titles, headers, units, comments and footnotes are all found by comparing a line with these rows. If most
+of the rows have some feature, such as a year in one column, then that feature does not make a line unusual.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..data.arguments import Array
-from .cells import BLANK, DAY, NUMBER, TEXT, YEAR, matching
+from .cells import BLANK, DAY, NUMBER, TEXT
 from .table import Table
 
 SAMPLE = 1000  # lines, enough to show what a row of data is like
@@ -25,7 +25,12 @@ class Usual:
     width: int
     kinds: Array  # the usual kind of each column
     extents: Array  # for each line, the number of cells up to the last filled one
-    fits: Array  # for each line, whether it has a number or a date like the others in its column
+    alike: Array  # for each cell within the width, whether it is a number or a date as its column usually is
+
+    @property
+    def fits(self) -> Array:
+        """Which lines have a number or a date where the data have one."""
+        return np.asarray(self.alike.any(axis=1))
 
     @classmethod
     def among(cls, table: Table) -> Self:
@@ -37,11 +42,8 @@ class Usual:
 
         votes = (kinds[data, :, None] == _FILLED).sum(axis=0)
         usual = np.where(votes.any(axis=1), _FILLED[votes.argmax(axis=1)], BLANK)
-        later = data & (data.cumsum() > 1)  # the first line with numbers may be a header of years
-        years = matching(table.cells, YEAR) & (kinds == NUMBER)
-        odd_years = years & ~mostly(years, later if later.any() else data)
-        alike = (kinds == usual) & (kinds >= NUMBER) & ~odd_years
-        return cls(width, usual, extents, alike[:, :width].any(axis=1))
+        alike = (kinds == usual) & (kinds >= NUMBER)
+        return cls(width, usual, extents, alike[:, :width])
 
 
 def mostly(sign: Any, rows: Any) -> Any:

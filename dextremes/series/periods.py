@@ -37,15 +37,12 @@ def length(per: Any) -> float:
 
 
 def keeps_whole(per: Any, unit: str) -> bool:
-    """Whether each "day", "month" or "year" of the calendar lies within a single period.
-
-    The answer for any other unit is no.
-    """
+    """Whether each "day", "month" or "year" of the calendar lies within a single period."""
     if unit == "year":
         return per.base in (YearBegin(), YearEnd())
     if unit == "month":
         return isinstance(per, _OF_MONTHS)
-    return unit == "day" and length(per).is_integer()
+    return length(per).is_integer()
 
 
 def total(counts: pd.Series, per: Any, min_count: int = 0) -> pd.Series:

@@ -122,12 +122,8 @@ def test_a_named_part_beside_a_year_with_another_name_is_not_discarded(
     said, unit, mark, day, second_year, options
 ):
     text = f"rok,{unit},n / 2020,{mark}2,40 / {second_year},{mark}3,90"
-    advice = f"holds the {unit}, give date=['rok', '{unit}']"
-    if second_year == 2020:  # the years alone cannot tell the rows apart
-        with pytest.raises(ValueError, match=re.escape(advice)):
-            said(dx.read_series, text, **options)
-    else:
-        assert advice in message(said, dx.read_series, text, **options)
+    with pytest.raises(ValueError, match=re.escape(f"holds the {unit}, give date=['rok', '{unit}']")):
+        said(dx.read_series, text, **options)
     assert said(dx.read_series, text, date=["rok", unit])[0].index[0] == pd.Timestamp(f"2020-{day}")
 
 
