@@ -65,11 +65,16 @@ def statement(cell: Cell) -> str:
     return f"\n{match[0]}\n"
 
 
-def slide(lines: list[str], cell: Cell, cells: list[Cell], notes: str) -> str:
-    """One slide. Its first line is the title, and each pause starts a step that waits for a key."""
+def filled(lines: list[str], cell: Cell, cells: list[Cell]) -> str:
+    """A slide's text, checked against the chapter, and with the numbers that it quotes."""
     text = "\n".join(line for line in lines if line != FIGURE)
     quotations.check_typed(text, cells)
-    title, _, text = quotations.fill(text, cell, cells).partition("\n")
+    return quotations.fill(text, cell, cells)
+
+
+def slide(lines: list[str], cell: Cell, cells: list[Cell], notes: str) -> str:
+    """One slide. Its first line is the title, and each pause starts a step that waits for a key."""
+    title, _, text = filled(lines, cell, cells).partition("\n")
     if STATEMENT in lines:
         text = text.replace(STATEMENT, statement(cell))
     first, *steps = map(render, text.split(PAUSE))
@@ -113,7 +118,10 @@ def chapter_title(cells: list[Cell]) -> str:
 def sections(cells: list[Cell], number: int) -> list[str]:
     """The chapter's slides. The first is the cover, whose text is the question that the chapter asks."""
     cover, *_ = cells[0]["metadata"].get("slides", [[]])
-    question = quotations.fill("\n".join(cover), cells[0], cells)
+    try:
+        question = filled(cover, cells[0], cells)
+    except ValueError as error:
+        raise ValueError(f"Chapter {number}, the cover: {error}") from None
     heading = f"<p>Discrete Extremes, Chapter {number}</p><h1>{chapter_title(cells)}</h1>"
     made = [section("cover", heading, render(question), speakers_notes(cells, 0))]
     for i, cell in enumerate(cells):

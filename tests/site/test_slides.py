@@ -113,6 +113,12 @@ def test_a_slide_that_has_drifted_from_its_chapter_stops_the_build(text, reason)
         slides.sections(cells, 4)
 
 
+def test_the_cover_is_checked_like_any_other_slide():
+    cells = [with_slides(new_markdown_cell("# T"), "Is the scale 1.364?")]
+    with pytest.raises(ValueError, match=r"Chapter 4, the cover: .*types.*1.364"):
+        slides.sections(cells, 4)
+
+
 @chapters
 def test_every_slide_makes_one_point_in_few_and_large_words(visit, site, chapter):
     page = visit(chapter.stem, folder="slides")
