@@ -3,8 +3,7 @@
 Start at `counts` or `series`, which put these steps together:
 
 1. From bytes to a grid of text: `source`, `workbook`, `limits`, `separator` and `grid`.
-2. From the grid to a `table`: `layout`, `remarks`, `header` and `totals`. The lines that are no data
-   are found by comparing them with the `usual` row.
+2. From the grid to a `table`: `layout`, `remarks`, `header` and `totals`.
 3. From cells to counts: `cells` and `count_cells`.
 4. From cells to dates: `date_names`, `date_columns`, `date_rows`, `dates`, `days` and `weeks`.
 5. From dated rows to totals: `by_period`.

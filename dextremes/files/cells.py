@@ -4,10 +4,6 @@ import re
 import unicodedata
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from ..data.arguments import Array
 from .options import Options
 
 BLANK, MISSING, TEXT, NUMBER, DAY = range(5)  # the kinds of cell
@@ -74,15 +70,6 @@ def key(text: Any) -> str:
         plain = re.sub(f"[^{MARKS}{_FRACTIONS}]+", lambda run: unicodedata.normalize("NFKC", run[0]), plain)
     plain = " ".join(plain.casefold().split())
     return re.sub(r"^(-?\d+)\.0$", r"\1", plain) if plain.endswith(".0") else plain
-
-
-def matching(cells: Any, pattern: str) -> Array:
-    """Which cells of a row, a column or a grid have this form, in upper or lower case."""
-    cells = np.asarray(cells, dtype=object)
-    codes, distinct = pd.factorize(cells.ravel())
-    form = re.compile(pattern, re.IGNORECASE | re.DOTALL)
-    found = np.array([bool(form.fullmatch(cell)) for cell in distinct], dtype=bool)
-    return found[codes].reshape(cells.shape)
 
 
 def settled(options: Options) -> dict[str, int | None]:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..series.calendar import MONTH, WEEK
-from .cells import CLOCK, DAY, MONTH_NAME, TEXT, key, matching
+from .cells import CLOCK, DAY, MONTH_NAME, TEXT, key
 from .date_names import other_words, part_mentioned, part_named
 from .days import plain
 from .options import SeriesOptions
 from .table import COUNT_NAMES, Table
-from .usual import SAMPLE
 
+_SAMPLE = 1000  # rows, enough to show what a column holds
 _IN_DIGITS = r"(1[6-9]|2[01])\d\d(\.0|(0[1-9]|1[0-2])([0-3]\d)?)?"  # 2020, 202012 or 20201224
 _WEEK_IN_DIGITS = r"(19|20)\d\d([0-4]\d|5[0-3])(\.0)?"  # 202053
 _HIGHEST = {"quarter": 4, "month": 12, "week": 53, "day": 31}
@@ -31,9 +31,9 @@ def date_columns(table: Table, taken: int | None, options: SeriesOptions) -> lis
         return [table.find(name) for name in options.date]
     free = table.columns(besides=[taken])
     if found := _written_as_dates(table, free):
-        columns = [_only(table, found), *_mostly(table, free, CLOCK)[:1]]
+        columns = [_only(table, found), *_matching(table, free, CLOCK)[:1]]
     elif not (columns := _named_parts(table, free)):
-        found = _mostly(table, free, _IN_DIGITS) or _mostly(table, free, _WEEK_IN_DIGITS)
+        found = _matching(table, free, _IN_DIGITS) or _matching(table, free, _WEEK_IN_DIGITS)
         columns = [_only(table, found)]
     parts = further_parts(table, columns, free)
     whole = [*columns, *parts.values()]
@@ -94,9 +94,10 @@ def _only(table: Table, found: list[int]) -> int:
     return found[0]
 
 
-def _mostly(table: Table, free: list[int], pattern: str) -> list[int]:
+def _matching(table: Table, free: list[int], pattern: str) -> list[int]:
     """The columns in which at least half of the cells have this form."""
-    return [j for j in free if matching(table.cells[j].head(SAMPLE), pattern).mean() >= 0.5]
+    sample = table.cells.head(_SAMPLE)
+    return [j for j in free if sample[j].str.fullmatch(pattern, case=False).mean() >= 0.5]
 
 
 def _written_as_dates(table: Table, free: list[int]) -> list[int]:
@@ -107,7 +108,7 @@ def _written_as_dates(table: Table, free: list[int]) -> list[int]:
     if len(free) <= 2:
         return found
     # A stamp such as "last updated" is the same in every row. Any column that varies is a better date.
-    varying = [j for j in found + _mostly(table, free, _IN_DIGITS) if table.cells[j].nunique() > 1]
+    varying = [j for j in found + _matching(table, free, _IN_DIGITS) if table.cells[j].nunique() > 1]
     return [j for j in found if j in varying] if varying else found
 
 

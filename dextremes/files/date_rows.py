@@ -5,18 +5,18 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..series import periods
-from .cells import CLOCK, MISSING, matching
+from .cells import CLOCK, MISSING
 from .date_names import part_mentioned
 from .options import SeriesOptions
 from .table import Table
 
 # A workbook gives every date the time of midnight, and a column with a gap turns 2020 into 2020.0.
 _PADDING = r"[ T]0?0:00(:00)?(\.0+)?$| 12:00(:00)? AM$|(?<=^\d{4})\.0$"
-# A number would be read as a month, unless it is spelled as the name of its column says. A year may go first.
-_SPELLINGS = {
-    "quarter": (r"^(\d{4}[-/. ]?(?=[1-4]$))?(\d\d?)(?:\.0)?$", r"\1q\2"),
-    "week": (r"^(\d{4}[-/ ]?)?(\d\d?)(?:\.0)?$", r"\1w\2"),
-    "hour": (r"^(\d\d?)(?:\.0)?$", r"\1:00"),
+_BARE_NUMBER = r"^(\d+)(?:\.0)?$"
+_LETTERS = {"quarter": "q", "week": "w"}
+_YEAR_AND_NUMBER = {
+    "quarter": r"^(\d{4})[-/. ]?([1-4])$",
+    "week": r"^(\d{4})(?:[-/ ]|(?=\d\d))(\d\d?)(?:\.0)?$",
 }
 # What is still known of a date when the last of these parts is missing.
 _STILL_KNOWN = {("year", "quarter"): "year", ("year", "month"): "year", ("year", "month", "day"): "month"}
@@ -33,7 +33,11 @@ class DatedRows(NamedTuple):
 
 def dated_rows(table: Table, columns: list[int], is_log: bool, options: SeriesOptions) -> DatedRows:
     """The dates that the `columns` spell together."""
-    parts = pd.DataFrame({i: _cells(table, j, options) for i, j in enumerate(columns)})
+    if len(columns) == 1:
+        cells = _whole_dates(table, columns[0], options)
+        none = cells.index[:0]
+        return DatedRows(cells.dropna(), cells.index[cells.isna()], none, none)
+    parts = pd.DataFrame({i: _part(table, j, options) for i, j in enumerate(columns)})
     inherited = _fill_down(parts)
     n_known = parts.notna().cumprod(axis=1).sum(axis=1)  # the parts before the first missing one
     for n in range(1, len(columns)):
@@ -43,19 +47,29 @@ def dated_rows(table: Table, columns: list[int], is_log: bool, options: SeriesOp
             _complete(parts, n_known.eq(n) & (alone | is_log), n)
     usable, undated = parts.notna().all(axis=1), n_known.eq(0)
     texts = parts.loc[usable, 0]
-    if len(columns) > 1:
-        texts = texts.str.replace(_PADDING, "", regex=True)
     for i in range(1, len(columns)):
-        texts = texts + " " + parts.loc[usable, i].str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        texts = texts + " " + parts.loc[usable, i]
     return DatedRows(texts, parts.index[undated], parts.index[~usable & ~undated], inherited)
 
 
-def _cells(table: Table, j: int, options: SeriesOptions) -> pd.Series:
-    """The cells of one part of the date, or NaN. Under the name "quarter", 2020-1 becomes 2020-q1."""
+def _letter(unit: str, options: SeriesOptions) -> str:
+    """Without a letter, the number of a quarter or a week would be read as a month."""
+    return "" if options.date_format else _LETTERS.get(unit, "")
+
+
+def _whole_dates(table: Table, j: int, options: SeriesOptions) -> pd.Series:
+    """The cells of a column of dates, or NaN. Under the name "quarter", 2020-1 becomes 2020-q1."""
     cells, unit = table.cells[j].where(table.kinds[j] > MISSING), part_mentioned(table.name(j))
-    if unit in _SPELLINGS and (unit == "hour" or not options.date_format):
-        return cells.str.replace(*_SPELLINGS[unit], regex=True)
+    if letter := _letter(unit, options):
+        return cells.str.replace(_YEAR_AND_NUMBER[unit], rf"\1-{letter}\2", regex=True)
     return cells
+
+
+def _part(table: Table, j: int, options: SeriesOptions) -> pd.Series:
+    """The cells of one part of the date, or NaN, with the unit that its name gives to bare numbers."""
+    cells, unit = table.cells[j].where(table.kinds[j] > MISSING), part_mentioned(table.name(j))
+    ending = ":00" if unit == "hour" else ""
+    return cells.str.replace(_BARE_NUMBER, rf"{_letter(unit, options)}\1{ending}", regex=True)
 
 
 def _complete(parts: pd.DataFrame, rows: pd.Series, n_known: int) -> None:
@@ -74,7 +88,7 @@ def _fill_down(parts: pd.DataFrame) -> pd.Index:
     repeats_itself = bool(written.eq(written.shift(1)).any())
     empty = parts[0].isna()
     has_other_parts = parts.notna().any(axis=1)
-    parts[0] = parts[0].ffill().where(has_other_parts)
+    parts[0] = parts[0].ffill().where(has_other_parts).str.replace(_PADDING, "", regex=True)
     return parts.index[empty & parts[0].notna() & repeats_itself]
 
 
@@ -89,4 +103,7 @@ def _settles_period(table: Table, columns: list[int], options: SeriesOptions) ->
 
 
 def _holds_times(table: Table, j: int) -> bool:
-    return part_mentioned(table.name(j)) == "hour" or bool(matching(table.cells[j], CLOCK).any())
+    if part_mentioned(table.name(j)) == "hour":
+        return True
+    distinct = pd.Series(table.cells[j].unique())
+    return bool(distinct.str.fullmatch(CLOCK, case=False).any())

@@ -13,6 +13,7 @@ from .options import Options, SeriesOptions
 from .weeks import weeks_by_format
 
 _ZONE = r"[-+]\d\d:?\d\d|[-+]\d\d?$|[A-Za-z]+"  # whatever could be an offset or the name of a zone
+_SHORT_OFFSET = r":\d\d ?[A-Za-z]*[-+][1-9](?::\d\d)?$"  # GMT+1, which pandas would apply unseen, or reverse
 _HOUR_24 = r"(?:^|(?<=[ Tt_]))24(?=:\d\d)"
 _DAY_AND_CLOCK = rf"^(.{{0,60}}?)(?:(?:[t:]|,? ){CLOCK})?$"
 _GROUPS = ["day", "hours", "minutes", "seconds", "half", "zone", "zone hours", "zone minutes"]
@@ -32,6 +33,7 @@ def read_dates(cells: pd.Series, heading: str, options: SeriesOptions) -> pd.Dat
     texts = pd.Series(distinct, cells.index[first_rows], dtype=object)
     at_24 = texts.str.contains(_HOUR_24)
     dates, offsets = _parse(texts.str.replace(_HOUR_24, "00", regex=True), heading, options)
+    dates = dates.mask(texts.str.lower().isin(["now", "today"]))  # pandas would give the time of reading
     if dates.isna().any():
         line = dates.index[dates.isna()][0]
         raise ValueError(
@@ -60,6 +62,8 @@ def _parse(texts: pd.Series, heading: str, options: SeriesOptions) -> tuple[pd.S
     date_format = options.date_format
     if date_format == "unix":
         return _from_unix(pd.to_numeric(texts, errors="coerce")), pd.Series(0.0, texts.index)
+    if date_format and "%z" in date_format.lower():
+        return _with_zones(texts, date_format)
     parts = texts.map(key).str.extract(_DAY_AND_CLOCK).set_axis(_GROUPS, axis=1)
     days, clock, offsets = parts["day"].fillna(""), _clock(parts), _offsets(parts)
     if date_format is None:
@@ -68,10 +72,13 @@ def _parse(texts: pd.Series, heading: str, options: SeriesOptions) -> tuple[pd.S
         return (_from_excel(days, options) + clock).dt.round("s"), offsets
     if (dates := weeks_by_format(days, date_format, options)) is not None:
         return dates + clock, offsets
-    dates, stated = _in_format(texts, date_format)
-    if dates.isna().all():  # the format may be that of the day alone
+    dates = _in_utc(texts, date_format)
+    if "%" not in date_format:  # pandas' "ISO8601" and "mixed" apply an offset, so they get only the day
+        dates = (_in_utc(days, date_format) + clock).where(offsets.notna(), dates)
+        dates = dates.mask(texts.str.contains(_SHORT_OFFSET))
+    elif dates.isna().all():  # the format may be that of the day alone
         dates = _in_utc(days, date_format) + clock
-    return dates, stated.fillna(offsets)
+    return dates, offsets
 
 
 def _converted(dates: pd.Series, offsets: pd.Series, tz: Any) -> pd.Series:
@@ -88,19 +95,24 @@ def _converted(dates: pd.Series, offsets: pd.Series, tz: Any) -> pd.Series:
 
 
 def _in_utc(texts: pd.Series, date_format: str) -> pd.Series:
-    return pd.to_datetime(texts, format=date_format, errors="coerce", utc=True).dt.tz_localize(None)
+    try:
+        return pd.to_datetime(texts, format=date_format, errors="coerce", utc=True).dt.tz_localize(None)
+    except KeyError:
+        raise ValueError(
+            "a date names a time zone that is not known. Write each zone with its usual capital letters, as "
+            "in UTC or Europe/Paris."
+        ) from None
 
 
-def _in_format(texts: pd.Series, date_format: str) -> tuple[pd.Series, pd.Series]:
-    """As `_parse`. pandas keeps the time as written only within one zone, so each zone is read apart."""
-    written, offsets = _in_utc(texts, date_format), pd.Series(np.nan, texts.index)
-    readable = texts[written.notna()]
-    for _, group in readable.groupby(readable.str.findall(_ZONE).str.join(" ")):
-        if pd.to_datetime(group.iloc[0], format=date_format).tz:
-            local = pd.to_datetime(group, format=date_format).dt.tz_localize(None)
-            offsets[group.index] = local.sub(written[group.index]).dt.total_seconds() / 60
-            written[group.index] = local
-    return written, offsets
+def _with_zones(texts: pd.Series, date_format: str) -> tuple[pd.Series, pd.Series]:
+    """pandas keeps the time as written only within one zone, so each zone is read apart."""
+    utc = _in_utc(texts, date_format)
+    written = utc.copy()
+    if utc.notna().all():
+        zones = texts.str.findall(_ZONE).str.join(" ")
+        for _, group in texts.groupby(zones):
+            written.loc[group.index] = pd.to_datetime(group, format=date_format).dt.tz_localize(None)
+    return written, written.sub(utc).dt.total_seconds() / 60
 
 
 def _from_unix(numbers: pd.Series) -> pd.Series:

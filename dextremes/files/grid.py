@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from itertools import islice
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,11 +16,17 @@ from .source import Source, load
 _SAMPLE = 2000  # lines, enough to show the separator
 
 
-def read_grid(source: Source, options: Options) -> pd.DataFrame:
+class Grid(NamedTuple):
+    cells: pd.DataFrame
+    spaced: bool = False  # whether spaces separate the cells
+    bare_commas: bool = False  # whether commas do, with no quotation marks to protect one inside a number
+
+
+def read_grid(source: Source, options: Options) -> Grid:
     """The cells of a text file or a workbook."""
     text = load(source, options)
     if isinstance(text, pd.DataFrame):
-        return text
+        return Grid(text)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # the marks of a file's start and end on Windows
     text = re.sub(r"\r+\n?", "\n", text)
     if options.comment:
@@ -34,9 +41,8 @@ def read_grid(source: Source, options: Options) -> pd.DataFrame:
         raise ValueError(
             f"the text cannot be split into cells ({error}). Look for a quotation mark that is never closed."
         ) from error
-    options.spaced = sep == " "
-    options.bare_commas = sep == "," and not sample[-1].startswith('"')
-    return cells
+    quoted = sample[-1].startswith('"')
+    return Grid(cells, spaced=sep == " ", bare_commas=sep == "," and not quoted)
 
 
 def _without_trailing_comments(text: str, comment: str) -> str:

@@ -1,41 +1,58 @@
-"""Tell the header from the titles above it, the units below it, and the first row of data.
-
-The header is inferred in three steps. The data start at the first line that is like the usual row. Of the
-lines before that, the one that reads most like names is the header. The lines between the two give units.
-"""
+"""Tell the header from the titles above it, the units below it, and the first row of data."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import multimode
 
 import numpy as np
 
 from ..data.arguments import Array
-from .cells import BLANK, DAY, MISSING, NUMBER, TEXT, YEAR, matching
+from .cells import BLANK, DAY, MISSING, NUMBER, TEXT, YEAR
 from .options import Options
 from .table import COUNT_NAMES, VALUE_NAMES, Table, plain_name
-from .usual import SAMPLE, Usual, mostly
 
+_SAMPLE = 1000  # lines, enough to show what a row of data is like
 _DEEPEST_HEADER = 100  # lines; further down, a column's name is rather a label in the data
 _GLANCE = 20  # rows under a possible header, enough to show whether it differs from them
 _SEVERAL = 3  # years in one row: two counts may look like years by chance, but hardly three
-_ADVICE = (
-    " as titles or units. If that is wrong, choose the header with header= or skiprows=. If a skipped "
-    "word stands for a count, give the count with replace=."
-)
 
 
-def under_header(table: Table, options: Options) -> Table:
+@dataclass(frozen=True, eq=False)
+class _Row:
+    """A filled line near the top of the file."""
+
+    line: int
+    cells: Array
+    kinds: Array
+    extent: int  # the number of cells up to the last filled one
+    named: bool  # whether it has the name of a column that the user asked for
+
+
+@dataclass(frozen=True, eq=False)
+class _Shape:
+    """What a row of data is like."""
+
+    width: int
+    kinds: Array  # the usual kind of each column
+    spaced: bool  # if spaces separate the cells, each word of a title is a cell
+
+
+def under_header(table: Table, options: Options, wanted: set[str], spaced: bool) -> Table:
     """The rows of data, with the names of their columns."""
     if options.header is None:
         return table
     used = table.cells.index[table.having(MISSING)]
     if options.header == "infer":
-        return _under_inferred(table, table.only(used[:SAMPLE]), options)
+        rows = _rows(table, used[:_SAMPLE].tolist(), wanted)
+        header, text = _infer(table, rows, _shape(rows, spaced), options)
+        return _under_inferred(table, header, text, options)
     if options.header >= len(used):
         raise ValueError(
             f"header={options.header} is past the last line. The file has {len(used)} filled lines, and "
             "header= counts them from 0."
         )
-    return _under(table, used[options.header])
+    return _under(table, int(used[options.header]))
 
 
 def _under(table: Table, header: int) -> Table:
@@ -44,140 +61,20 @@ def _under(table: Table, header: int) -> Table:
     return Table(table.cells, table.kinds, names).without(table.cells.loc[:header].index)
 
 
-def _under_inferred(table: Table, top: Table, options: Options) -> Table:
-    """As `under_header`, judging by the filled lines at the `top`. Each skipped line is reported."""
-    usual, lines = Usual.among(top), top.cells.index
-    named = np.zeros(len(lines), dtype=bool)
-    for i, cells in enumerate(top.cells.to_numpy()[:_DEEPEST_HEADER]):
-        named[i] = not options.wanted.isdisjoint(map(plain_name, cells))
-    candidates, start = _before_data(top, usual, named, options)
-    if not candidates.size:
-        return table
-    best = max(candidates, key=lambda i: (named[i], *_merit(top, i, start, usual, options)))
-    one_cell = usual.extents[best] == 1 < usual.width
-    heads_row_names = usual.kinds[0] != TEXT and not usual.fits[best]  # as R writes a single column
-    if one_cell and not (named[best] or heads_row_names):  # a title
-        table.report(lines[candidates], options, "The file has no header. The reader skipped", _ADVICE)
-        return table.without(lines[candidates])
-
-    if not named[best]:
-        _ask_about_numbers(top, best, options)
-    units = []
-    for i in candidates[candidates > best]:
-        if not named[i] and _is_observation(top, i, usual):
-            break
-        if _gives_units(top, i, usual):
-            units.append(i)
-    skipped = lines[[*range(best), *units]]
-    table.report(skipped, options, f"Line {lines[best]} is taken as the header. The reader skipped", _ADVICE)
-    body = _under(table, lines[best]).without(skipped)
-    if TEXT in top.kinds.iloc[best].to_numpy():
+def _under_inferred(table: Table, header: int | None, text: list[int], options: Options) -> Table:
+    """The rows of data, without the lines of `text`. The user is told of each line that is left out."""
+    advice = (
+        " as titles or units. If that is wrong, choose the header with header= or skiprows=. If a skipped "
+        "word stands for a count, give the count with replace=."
+    )
+    if header is None:
+        table.report(text, options, "The file has no header. The reader skipped", advice)
+        return table.without(text)
+    table.report(text, options, f"Line {header} is taken as the header. The reader skipped", advice)
+    body = _under(table, header).without(text)
+    if TEXT in table.kinds.loc[header].to_numpy():
         return _without_repeated_header(body, options)
     return body
-
-
-def _before_data(top: Table, usual: Usual, named: Array, options: Options) -> tuple[Array, int]:
-    """The positions of the lines that could be the header, and the position of the first row of data."""
-    unlike, partly_unlike = _unlike_data(top, usual)
-    could_be_header = (unlike | partly_unlike) & top.having(TEXT).to_numpy()
-    spans = usual.extents >= usual.width
-    full = usual.extents == usual.width if options.spaced else spans  # between spaces, each word is a cell
-    # Once a header has gone before, a line that is only partly unlike the data is a row with odd cells.
-    headed = np.r_[False, np.cumsum(could_be_header & spans)[:-1] > 0]
-    data = np.where(headed, ~unlike, full & ~could_be_header & usual.fits)
-    data[: named.argmax() + named.any()] = False  # the data follow the names that the user gave
-    start = int(np.r_[data, True].argmax())
-    return np.flatnonzero((could_be_header | named)[:start]), start
-
-
-def _unlike_data(top: Table, usual: Usual) -> tuple[Array, Array]:
-    """The lines in which nothing is like the data, and those in which something is unlike them."""
-    cells, kinds = top.cells.to_numpy(), top.kinds.to_numpy()
-    if not usual.fits.any():  # the file has only words, or dates in a form of their own
-        return usual.fits, ~usual.fits
-    only_dashes = matching(cells, "[-–]?").all(axis=1) & np.isin(usual.kinds, [TEXT, DAY]).any()
-    no_label = (kinds[:, 0] == BLANK) & mostly(kinds[:, 0] != BLANK, usual.fits)
-    word_over_data = (kinds[:, usual.kinds >= NUMBER] == TEXT).any(axis=1)
-    dated = (kinds[:, usual.kinds == DAY] == DAY).any(axis=1)  # a date is no name
-    unlike = ~usual.fits | _only_years(cells, usual) | only_dashes | _from_pandas(cells)
-    return unlike, (word_over_data | no_label | _counts_columns(cells)) & ~dated
-
-
-def _only_years(cells: Array, usual: Usual) -> Array:
-    """The lines whose numbers are all years, in columns that otherwise hold counts."""
-    years = matching(cells[:, : usual.width], YEAR) & (usual.kinds[: usual.width] == NUMBER)
-    later = np.arange(len(cells)) > usual.fits.argmax()  # the first line with numbers may be the header
-    ordinary = ~years | mostly(years, later)
-    return ~(usual.alike & ordinary).any(axis=1) & later.any()
-
-
-def _from_pandas(cells: Array) -> Array:
-    """Which lines are the 0, 1, 2 with which pandas heads columns that have no name, after its index."""
-    heading = ["", *map(str, range(cells.shape[-1] - 1))]
-    return ((cells == heading) | (cells == "")).all(axis=-1)
-
-
-def _counts_columns(cells: Array) -> Array:
-    """As `_from_pandas`, without an index. Such a line may also be data, so the rows below must differ."""
-    found = np.zeros(len(cells), dtype=bool)
-    heading = list(map(str, range(cells.shape[1])))
-    for i in np.flatnonzero((cells[:-1] == heading).all(axis=1)):
-        below = cells[i + 1 :, 0]
-        if len(heading) > 1:
-            found[i] = below[0] != "1"
-        else:  # a lone 0 is more often a count
-            found[i] = len(below) >= _GLANCE and {"0", "1", "2", "3"}.isdisjoint(below)
-    return found
-
-
-def _merit(top: Table, i: int, start: int, usual: Usual, options: Options) -> tuple[int, ...]:
-    """A header spans the table, is not set apart from it, reads like names, and comes first."""
-    lines = top.cells.index[i:start]
-    names = top.row(lines[0])
-    unnamed_labels = int(top.kinds[0].iloc[i] == BLANK)
-    span = min(len(names) + unnamed_labels, usual.width)
-    if options.spaced:  # a word too many is worse than a name too few
-        span -= 2 * max(usual.extents[i] - usual.width, 0)
-    gaps = int(np.count_nonzero(np.diff(lines) > 1))
-    familiar = set(map(plain_name, names)) <= VALUE_NAMES | COUNT_NAMES
-    under_units = i > 0 and usual.fits[i] and top.kinds[0].iloc[i - 1] == BLANK
-    like_names = not (under_units or any(map(_like_a_sentence, names)))
-    return span, -gaps, familiar, like_names, -i
-
-
-def _like_a_sentence(cell: str) -> bool:
-    """Whether a cell reads like a title, or like the part of one that follows a comma."""
-    return bool(re.search(r"\D \d|^(by|per|in|nach|par|por) |( \S+){3}", cell))
-
-
-def _ask_about_numbers(top: Table, i: int, options: Options) -> None:
-    """Ask if the header has numbers that nothing explains."""
-    cells, kinds = top.cells.iloc[i].to_numpy(), top.kinds.iloc[i].to_numpy()
-    numbers = cells[kinds == NUMBER]
-    several_years = kinds[0] <= TEXT and len(numbers) >= _SEVERAL and matching(numbers, YEAR).all()
-    if numbers.size and not (_from_pandas(cells) or several_years):
-        options.notes.append(
-            f"The numbers on {top.quote(top.cells.index[[i]])} are taken as the names of the columns, so "
-            f"they are not counted. Give header={i} if that is right, or header=None if the numbers are data."
-        )
-
-
-def _is_observation(top: Table, i: int, usual: Usual) -> bool:
-    """Whether a line under the header is data, although it would have made a header.
-
-    One count may look like a year, and counts may be 0, 1, 2. But years without a label are units.
-    """
-    kinds = top.kinds.to_numpy()
-    lacks_label = kinds[i, 0] == BLANK and mostly(kinds[:, 0] != BLANK, usual.fits)
-    one_count = usual.alike[i].sum() == 1 and not lacks_label
-    return bool(one_count or _from_pandas(top.cells.to_numpy()[i]))
-
-
-def _gives_units(top: Table, i: int, usual: Usual) -> bool:
-    """Whether text under the header gives units. A lone letter but n is rather a flag that hides a count."""
-    cells, kinds = top.cells.iloc[i].to_numpy(), top.kinds.iloc[i].to_numpy()
-    flagged = matching(cells[usual.kinds == NUMBER], "[a-mo-z]").any()
-    return not flagged and bool((kinds[usual.kinds >= NUMBER] >= TEXT).any())
 
 
 def _without_repeated_header(body: Table, options: Options) -> Table:
@@ -186,3 +83,168 @@ def _without_repeated_header(body: Table, options: Options) -> Table:
     lines = alike.index[alike.eq(body.names).all(axis=1)]
     body.report(lines, options, "The reader skipped", ", where the header is repeated.")
     return body.without(lines)
+
+
+def _rows(table: Table, lines: list[int], wanted: set[str]) -> list[_Row]:
+    cells, kinds = table.cells.loc[lines].to_numpy(), table.kinds.loc[lines].to_numpy()
+    rows = []
+    for i, line in enumerate(lines):
+        last = np.flatnonzero(kinds[i] != BLANK)[-1]
+        named = i < _DEEPEST_HEADER and not wanted.isdisjoint(map(plain_name, cells[i]))
+        rows.append(_Row(line, cells[i], kinds[i], int(last) + 1, named))
+    return rows
+
+
+def _shape(rows: list[_Row], spaced: bool) -> _Shape:
+    """The commonest width and kinds among the rows that have a number or a date."""
+    data = [row for row in rows if row.kinds.max() >= NUMBER] or rows
+    width = max(multimode(row.extent for row in data))
+    kinds = np.array([row.kinds for row in data])
+    candidates = np.array([DAY, NUMBER, TEXT])  # the first wins a tie
+    votes = np.array([(kinds == kind).sum(axis=0) for kind in candidates])
+    commonest = candidates[votes.argmax(axis=0)]
+    return _Shape(width, np.where(votes.any(axis=0), commonest, BLANK), spaced)
+
+
+def _infer(table: Table, rows: list[_Row], shape: _Shape, options: Options) -> tuple[int | None, list[int]]:
+    """The line of the header, and the other lines of text before the data."""
+    if not any(_like_data(row, shape) for row in rows):  # words only, or dates in a form of their own
+        return _among_words(rows, shape)
+    top, texts = _above_data(rows, shape)
+    if not texts:
+        return None, []
+    header = max(texts, key=lambda row: _merit(row, top, shape))
+    only_over_labels = header.extent == 1 and shape.width > 1 and shape.kinds[0] == TEXT
+    if only_over_labels and not header.named:  # a title
+        return None, [row.line for row in texts]
+    position = top.index(header)
+    if _could_be_data(header):
+        options.notes.append(
+            f"The numbers on {table.quote([header.line])} are taken as the names of the columns, so they "
+            f"are not counted. Give header={position} if that is right, or header=None if the numbers are "
+            "data."
+        )
+    units = [row for row in texts if row.line > header.line and _gives_units(row, shape)]
+    return header.line, [row.line for row in top[:position] + units]
+
+
+def _among_words(rows: list[_Row], shape: _Shape) -> tuple[int, list[int]]:
+    """Where no row looks like data, the header is the first with a wanted name, or else with full width."""
+    named = [row for row in rows if row.named]
+    full = [row for row in rows if row.extent == shape.width]
+    header = (named or full)[0]
+    return header.line, [row.line for row in rows if row.line < header.line]
+
+
+def _like_data(row: _Row, shape: _Shape) -> bool:
+    """Whether a row has a number or a date where the data have one."""
+    labelled = TEXT in shape.kinds or DAY in shape.kinds
+    if labelled and set(row.cells) <= {"", "-", "–"}:  # dashes with no label stand for units
+        return False
+    as_usual = row.kinds[row.kinds == shape.kinds]
+    return bool((as_usual >= NUMBER).any())
+
+
+def _above_data(rows: list[_Row], shape: _Shape) -> tuple[list[_Row], list[_Row]]:
+    """The rows before the first row of data, and those of them that could be the header."""
+    first_named = next((row.line for row in rows if row.named), 0)
+    texts: list[_Row] = []
+    headed = False  # whether a line of text has spanned the table
+    for i, row in enumerate(rows):
+        is_text = not _like_data(row, shape)
+        full = row.extent == shape.width if shape.spaced else row.extent >= shape.width
+        if not is_text and (full or headed) and row.line > first_named:
+            before = rows[i - 1] if headed else None
+            is_text = _names_columns(row, before, rows[i + 1 :], shape)
+            if not is_text:
+                return rows[:i], texts
+        if row.named or (is_text and row.kinds.max() >= TEXT):
+            texts.append(row)
+        if is_text and row.extent >= shape.width:
+            headed = True
+    return rows, texts
+
+
+def _names_columns(row: _Row, before: _Row | None, below: list[_Row], shape: _Shape) -> bool:
+    """Whether a row is a header despite its numbers. `before` is given if a header may have gone before."""
+    if not below or DAY in row.kinds[shape.kinds == DAY]:
+        return False
+    years = _years_over_counts(row, below)
+    no_label = row.cells[0] == "" and all(other.cells[0] for other in below[:_GLANCE])
+    if before is None:
+        word_over_data = TEXT in row.kinds[shape.kinds >= NUMBER]
+        return years or no_label or word_over_data or _numbers_columns(row, below)
+    adjacent = row.line == before.line + 1
+    if adjacent and NUMBER in before.kinds:
+        return False
+    if not adjacent or _sentence(before.cells):  # what went before was a title
+        return years or _from_pandas(row)
+    return years and (no_label or len(_numbers(row)) > 1)
+
+
+def _years_over_counts(row: _Row, below: list[_Row]) -> bool:
+    """Whether the numbers of a row are years, unlike most of those under the first few."""
+    if _share_of_years(_numbers(row)) < 1:
+        return False
+    columns = np.flatnonzero(row.kinds == NUMBER)[:_SEVERAL]
+    return all(_share_of_years(other.cells[j] for other in below) <= 0.5 for j in columns)
+
+
+def _numbers_columns(row: _Row, below: list[_Row]) -> bool:
+    """Whether a row is the 0, 1, 2 with which pandas heads columns that have no name."""
+    first_column = [other.cells[0] for other in below]
+    if not _counting(row.cells) or first_column[0] == "1":
+        return False
+    unlike_the_counts = len(below) >= _GLANCE and {"0", "1", "2", "3"}.isdisjoint(first_column)
+    return len(row.cells) > 1 or unlike_the_counts  # a lone 0 is more often a count
+
+
+def _merit(row: _Row, top: list[_Row], shape: _Shape) -> tuple[int, ...]:
+    """A header has the column's name, spans the table, is not set apart from it, and reads like names."""
+    names = [name for name in row.cells if name]
+    unnamed_labels = row.cells[0] == ""
+    span = min(len(names) + unnamed_labels, shape.width)
+    if shape.spaced and row.extent > shape.width:  # a word too many is worse than a name too few
+        span -= 2 * (row.extent - shape.width)
+    lines = [other.line for other in top if other.line >= row.line]
+    gaps = int(np.count_nonzero(np.diff(lines) > 1))
+    familiar = set(map(plain_name, names)) <= VALUE_NAMES | COUNT_NAMES
+    return row.named, span, -gaps, familiar, not _sentence(names), -row.line
+
+
+def _could_be_data(header: _Row) -> bool:
+    """Whether a header has numbers that nothing explains."""
+    numbers = _numbers(header)
+    if not numbers or header.named or _from_pandas(header):
+        return False
+    several_years = len(numbers) >= _SEVERAL and _share_of_years(numbers) == 1
+    return not (several_years and header.kinds[0] <= TEXT)
+
+
+def _gives_units(row: _Row, shape: _Shape) -> bool:
+    """Whether text under the header gives units. A lone letter but n is rather a flag that hides a count."""
+    flagged = any(re.fullmatch(r"(?i)[a-mo-z]", cell) for cell in row.cells[shape.kinds == NUMBER])
+    over_data = row.kinds[shape.kinds >= NUMBER]
+    return not flagged and bool((over_data >= TEXT).any())
+
+
+def _from_pandas(row: _Row) -> bool:
+    return row.cells[0] == "" and _counting(filter(None, row.cells))
+
+
+def _numbers(row: _Row) -> list[str]:
+    return list(row.cells[row.kinds == NUMBER])
+
+
+def _share_of_years(cells: Iterable[str]) -> float:
+    years = [bool(re.fullmatch(YEAR, cell)) for cell in cells]
+    return sum(years) / max(len(years), 1)
+
+
+def _counting(cells: Iterable[str]) -> bool:
+    return all(cell == str(j) for j, cell in enumerate(cells))
+
+
+def _sentence(cells: Iterable[str]) -> bool:
+    """Whether a line reads like a title, perhaps cut in two at a comma."""
+    return any(re.search(r"\D \d|^(by|per|in|nach|par|por) |( \S+){3}", cell) for cell in cells)

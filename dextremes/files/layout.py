@@ -20,28 +20,28 @@ _LINES_NAMED = 10  # the most faulty lines that a message offers to skip
 
 def read_table(source: Source, options: Options, named: list[Any]) -> Table:
     """The table in a file. The columns that the user has `named` help to find its header."""
-    options.wanted = {
-        plain_name(name) for name in named if isinstance(name, str) or re.fullmatch(YEAR, str(name))
-    }
-    table = Table.of(read_grid(source, options), options).without([row + 1 for row in options.skiprows])
+    cells, spaced, bare_commas = read_grid(source, options)
+    wanted = {plain_name(name) for name in named if isinstance(name, str) or re.fullmatch(YEAR, str(name))}
+    table = Table.of(cells, options).without([row + 1 for row in options.skiprows])
+    del cells  # a large file needs the memory
     if options.skipfooter:
         table = table.without(table.cells.index[-options.skipfooter :])
-    table = without_comments(table.trimmed(), options).trimmed()
+    table = without_comments(table.trimmed(), options, wanted, spaced)
     if options.skipfooter is None:
         table = without_footer(table, options)
-    if _EVERY_CELL in options.wanted and TEXT not in table.kinds.to_numpy():
+    if _EVERY_CELL in wanted and TEXT not in table.kinds.to_numpy():
         options.totals = False  # a line is no row, and cannot be a total
         return _in_one_column(table)
-    table = under_header(table.trimmed(), options)
+    table = under_header(table.trimmed(), options, wanted, spaced)
     filled = table.having(MISSING)
     if not filled.any():
         raise ValueError("no column holds numbers, because the file has no rows under its header.")
     if table.width == 1:  # in a single column, an empty line is a missing value
         return table
     table = table.without(table.cells.index[~filled])
-    if options.spaced:
+    if spaced:
         _align_between_spaces(table, options)
-    _align_under_names(table, options)
+    _align_under_names(table, options, bare_commas)
     return table.trimmed()
 
 
@@ -84,7 +84,7 @@ def _align_between_spaces(table: Table, options: Options) -> None:
         table.names = []
 
 
-def _align_under_names(table: Table, options: Options) -> None:
+def _align_under_names(table: Table, options: Options, bare_commas: bool) -> None:
     """Make sure that no row has more cells than the header has names."""
     n_named = _n_named(table)
     beyond = table.kinds.iloc[:, n_named:].ne(BLANK)
@@ -92,9 +92,7 @@ def _align_under_names(table: Table, options: Options) -> None:
     if not n_named or not too_long.any():
         return
     mostly_one_more = too_long.mean() > 0.5 and not beyond.iloc[:, 1:].to_numpy().any()
-    if (
-        mostly_one_more and not options.bare_commas and table.cells[0].is_unique
-    ):  # R gives the row names no name
+    if mostly_one_more and not bare_commas and table.cells[0].is_unique:  # R gives the row names no name
         table.names = ["", *table.names[:-1]]
         return
     lines = too_long.index[too_long][:_LINES_NAMED]

@@ -38,9 +38,6 @@ class Options:
     totals: bool | None
     notes: list[str] = field(default_factory=list, init=False)
     questions: list[str] = field(default_factory=list, init=False)
-    wanted: set[str] = field(default_factory=set, init=False)  # the names of the columns that the user chose
-    spaced: bool = field(default=False, init=False)  # whether spaces separate the cells
-    bare_commas: bool = field(default=False, init=False)  # whether commas do, with no quotation marks
     is_workbook: bool = field(default=False, init=False)
     day_zero: datetime = field(default=_EXCEL_DAY_ZERO, init=False)
 

@@ -23,8 +23,18 @@ def separator(lines: list[str], options: Options) -> str:
         return NO_SEPARATOR
     for mark in _USUAL_MARKS:
         split = [line for line in body if _splits(line, mark)]
-        if len(split) >= len(body) / 2 and _separates(mark, split, body, top, options):
+        if len(split) < len(body) / 2:
+            continue
+        numbers = [line for line in split if line not in top]
+        if not _may_be_inside_numbers(mark, numbers, len(split)):
             return mark
+        if not numbers:  # the mark is only in the header
+            continue
+        # Each line could be one number or several, and only the lines above the numbers can tell.
+        if mark == "," and _header_has(mark, top):
+            return mark
+        if mark == " " and options.thousands != " ":
+            _require_one_number_a_line(numbers, body, top)
     return NO_SEPARATOR
 
 
@@ -56,25 +66,24 @@ def _splits(line: str, mark: str) -> bool:
     return len(cells) > 1
 
 
-def _separates(mark: str, split: list[str], body: list[str], top: list[str], options: Options) -> bool:
-    """Whether a mark stands between cells, and not inside numbers, in the lines that it has `split`."""
-    numbers = [line for line in split if line not in top]
-    if mark not in _ONE_NUMBER or len(numbers) < (len(split) - 1) / 2:
-        return True
-    if not all(re.fullmatch(_ONE_NUMBER[mark], line) for line in numbers):
-        return True
-    if not numbers:  # the mark is only in the header
+def _may_be_inside_numbers(mark: str, numbers: list[str], n_split: int) -> bool:
+    """Whether the lines that the mark splits, apart from a header, could each be a single number."""
+    if mark not in _ONE_NUMBER or len(numbers) < (n_split - 1) / 2:
         return False
-    # Each line could be one number or several, and only the lines above the numbers can tell.
-    header = "".join(top[-1:]).lstrip("# ")
-    if mark == ",":
-        return mark in header
+    return all(re.fullmatch(_ONE_NUMBER[mark], line) for line in numbers)
+
+
+def _header_has(mark: str, top: list[str]) -> bool:
+    return bool(top) and mark in top[-1].lstrip("# ")
+
+
+def _require_one_number_a_line(numbers: list[str], body: list[str], top: list[str]) -> None:
+    """Refuse lines such as "1 234" unless a shorter number, or a header of one word, shows one column."""
     all_have_spaces = len(numbers) == sum(line not in top for line in body)
-    header_of_one_word = len(header.split()) == 1
+    header_of_one_word = bool(top) and not _header_has(" ", top)
     as_from_r = len(numbers[0].split(" ")) == _NUMBERS_A_LINE  # where the last number may stand alone
-    if options.thousands != " " and (as_from_r or (all_have_spaces and not header_of_one_word)):
+    if as_from_r or (all_have_spaces and not header_of_one_word):
         raise ValueError(
             f"the line {numbers[0]!r} could be one number or two. Give thousands=' ' if the spaces group "
             "the digits of one number, or sep=' ' if the spaces separate numbers."
         )
-    return False

@@ -84,7 +84,9 @@ def _readings(raw: bytes, encodings: list[str]) -> Iterator[str]:
             yield raw.decode(encoding)
 
 
-def _sense(text: str) -> int:
-    """In a wrong encoding, a text loses its digits and the ends of its lines, or gains control characters."""
+def _sense(text: str) -> tuple[int, int]:
+    """In a wrong encoding, a text gains control characters, or loses its line ends and its digits."""
     opening = text[:_OPENING]
-    return 0 if _CONTROL.search(opening) else sum(map(opening.count, "0123456789\r\n"))
+    if _CONTROL.search(opening):
+        return 0, 0
+    return sum(map(opening.count, "\r\n")), sum(map(opening.count, "0123456789"))

@@ -50,9 +50,6 @@ class Table:
         keep = ~self.cells.index.isin(lines)
         return Table(self.cells[keep], self.kinds[keep], self.names)
 
-    def only(self, lines: Any) -> "Table":
-        return Table(self.cells.loc[lines], self.kinds.loc[lines], self.names)
-
     def trimmed(self) -> "Table":
         """Without the empty lines at either end, and the columns that have neither a name nor a cell."""
         filled = self.kinds.to_numpy() != BLANK

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..data.arguments import Array
 from ..data.doubts import chance_of_sum
-from .cells import BLANK, TEXT, key, matching
+from .cells import BLANK, TEXT, key
 from .count_cells import floats
 from .options import Options
 from .table import Table
@@ -125,7 +125,7 @@ def _confirmed(values: Array, rows: Array, labels: pd.Series, heading: str) -> A
     parts = np.nan_to_num(values)
     parts[rows] = 0
     plain = np.array([_is_no_name(label, heading) for label in labels])
-    common_name = matching(labels, rf"{_ALL}.*") & ~plain  # many names begin with "All"
+    common_name = labels.map(key).str.match(_ALL).to_numpy(dtype=bool) & ~plain  # many names begin with "All"
     # A total of the whole table stands first or last, unless there are so many labels that they are names.
     at_an_end = np.isin(rows, [0, len(values) - 1] if len(rows) <= 2 else [])
     largest = claimed >= parts.max()

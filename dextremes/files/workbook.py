@@ -68,18 +68,13 @@ def only_part(names: list[str], sheet: str | None, what: str) -> str:
 
 
 def _choose_sheet(values: Any, formulas: Any, sheet: str | None, options: Options) -> str:
-    """The sheet that the user named, or else the one that is most likely to hold the data."""
-    merits = {}  # of each sheet with cells: whether it is visible, and whether it has numbers
     with undamaged():
-        for page in values.worksheets:
-            if any(_cells(page, formulas[page.title])):
-                merits[page.title] = (
-                    page.sheet_state == "visible",
-                    _has_digits(_cells(page, formulas[page.title])),
-                )
-    best = [name for name in merits if sheet or merits[name] == max(merits.values())]
-    name = only_part(best, sheet, "sheets with data")
-    if sheet is None and sum(visible for visible, _ in merits.values()) > 1:
+        filled = [page.title for page in values.worksheets if any(_cells(page, formulas[page.title]))]
+        visible = [name for name in filled if values[name].sheet_state == "visible"]
+        numeric = [name for name in visible if _has_digits(_cells(values[name], formulas[name]))]
+    candidates = filled if sheet else (numeric or visible or filled)
+    name = only_part(candidates, sheet, "sheets with data")
+    if sheet is None and len(visible) > 1:
         options.notes.append(
             f"The reader took the sheet {name!r}, because no other sheet has numbers. To read another sheet, "
             "name it with sheet=."

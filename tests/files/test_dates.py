@@ -43,6 +43,24 @@ def test_an_offset_anywhere_in_the_format(said, form, zone):
     assert list(said(dx.read_series, text, tz="Asia/Tokyo", **options)[0].index) == list(times)
 
 
+@pytest.mark.parametrize("form", [None, "mixed"])
+def test_an_offset_after_the_name_gmt_keeps_its_sign(said, form):
+    text, options = dated(["2021-03-01 10:00 GMT-05:00"]), {"date": "when", "date_format": form}
+    assert list(said(dx.read_series, text, **options)[0].index) == stamps("2021-03-01 10:00")
+    assert list(said(dx.read_series, text, tz="UTC", **options)[0].index) == stamps("2021-03-01 15:00Z")
+
+
+def test_a_zone_in_small_letters_is_read_or_refused_by_name(said):
+    """Whether pandas knows the zone "utc" depends on its version and on the file system."""
+    text = dated(["2021-03-01 10:00 utc"])
+    try:
+        series, _ = said(dx.read_series, text, date="when", date_format="%Y-%m-%d %H:%M %Z")
+    except ValueError as error:
+        assert "time zone" in str(error) or "not a date" in str(error)
+    else:
+        assert list(series.index) == stamps("2021-03-01 10:00")
+
+
 def test_the_log_of_git_needs_only_its_format(said):
     text = "Wed Apr 8 21:04:03 2026 -0700 / Thu Apr 9 23:00:00 2026 -0700"
     series, _ = said(dx.read_series, text, per="D", date_format="%a %b %d %H:%M:%S %Y %z")
@@ -66,6 +84,10 @@ def test_unix_time_in_any_unit(said, start, per_second):
         (["2013-W51", "2013-W52", "2013-W53"], None),
         (["2014-W51", "2014-W52", "2014-W53"], "iso-week"),
         ([201911, 201912, 201913], None),
+        (["2020-01-01", "2020-01-02", "today"], None),
+        (["2020-01-01 10:00Z", "2020-01-02 10:00Z", "2020-01-03 10:00 GMT+1"], "mixed"),
+        (["2020-01-01 10:00Z", "2020-01-02 10:00Z", "2020-01-03 10:00-5:00"], "ISO8601"),
+        (["2020-01-01", "2020-01-02", "now"], "%Y-%m-%d"),
         (["2020-01-01", "2020-01-02", "2020-01-3¹"], None),
     ],
 )

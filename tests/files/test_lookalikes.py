@@ -13,23 +13,17 @@ def days(*texts):
     return list(map(pd.Timestamp, texts))
 
 
-@pytest.mark.parametrize("column", [None, "cases in 2020"])
-@pytest.mark.parametrize("first", ["Ash,a,1987", " / Ash,a,1987", ",,(n) / Ash,a,1987"])
-def test_a_first_count_that_looks_like_a_year_is_kept(said, first, column):
-    text = f"school,type,cases in 2020 / {first} / Brook,b,43 / Cedar,a,57"
-    table, notes = said(dx.read_counts, text, column=column)
-    if column is None and not first.startswith(","):  # the header could be a title, so the reader asks
-        assert "header=None" in notes
-    else:
-        assert table == Counter([1987, 43, 57])
-
-
 @pytest.mark.parametrize(
     ("text", "column", "right"),
     [
         ("school,boys,girls / ,0,1 / Brook,1200,900 / Elm,800,700", "girls", [1, 900, 700]),
         ("note,cases / ,1987 / ,1200 / b,800 / ,700", None, [1987, 1200, 800, 700]),
-        ("From,2015 / To,2020 /  / region,cases / A,5 / B,7", None, [5, 7]),
+        ("school,type,cases in 2020 / ,,(n) / Ash,a,1987 / Brook,b,43 / Cedar,a,57", None, [1987, 43, 57]),
+        ("school,cases / Ash,2016 /  / Brook,1954 / Cedar,1615", None, [2016, 1954, 1615]),
+        ("school,2020,2021 / Ash,2022,1917 / Brook,1793,861 / Cedar,778,865", 1, [2022, 1793, 778]),
+        ("school,cases,deaths / Ash,,3 / Brook,9, / Cedar,16, / Dale,4, / Elm,5,2", "deaths", [3, 2]),
+        ("school,n / A,5 / B,12 / C,7 /  / Notes / Provisional / Rounded / Office, 2021", None, [5, 12, 7]),
+        ("t,n / FY 2018,5 / FY 2019,9 / FY 2020,4 /  / Draft / FY 2021,7 / FY 2022,8", None, [5, 9, 4, 7, 8]),
         ("Cases;2021 / school;2021 / A;2 / B;5", "2021", [2, 5]),
         ("2020 / 101,41 / 102,38 / 103,15", 1, [41, 38, 15]),
         ("Ash;1582 / Brook;1971 / Cedar;2048 /  / Census 2011;2021", None, [1582, 1971, 2048]),
@@ -57,11 +51,15 @@ def test_a_year_among_titles_is_never_counted_in_silence(said):
         said(dx.read_counts, "Source,ONS / Year,2020 / region,cases / A,5 / B,7 / C,3")
 
 
-def test_the_number_of_a_footnote_is_no_date(said):
-    text = "date,n / 2021-03-01,8 / 2021-03-02,9 / 2021-03-03,4 /  / Notes / 1,Provisional figures"
-    series, notes = said(dx.read_series, text)
-    assert series.tolist() == [8, 9, 4]
-    assert "as a footer" in notes
+def test_serial_numbers_under_the_name_of_a_week_are_no_weeks(said):
+    with pytest.raises(ValueError, match="'excel'"):
+        said(dx.read_series, "week_ending,n / 44197,5 / 44204,8 / 44211,4", date="week_ending")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+def test_spaces_that_are_zeros_in_the_other_byte_order(encoding):
+    text = "n\tname\n5\t北" + 9 * "\u3000" + "道\n8\t青森"
+    assert dx.read_counts(io.BytesIO(text.encode(encoding))) == {5: 1, 8: 1}
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-8"])
@@ -88,6 +86,11 @@ def test_counts_whose_name_ends_in_day_are_no_days(said, name):
     [
         ("year,month,day,date,n / 2021,1,Fri,1,5 / 2021,1,Sat,2,8", {}, ["2021-01-01", "2021-01-02"]),
         ("year_onset,month_onset,day_onset,n / 2021,1,4,5 / 2021,1,11,9", {}, ["2021-01-04", "2021-01-11"]),
+        (
+            "d,m,y,n / 14.0,3.0,2021.0,5 / 15.0,3.0,2021.0,8",
+            {"date": [0, 1, 2]},
+            ["2021-03-14", "2021-03-15"],
+        ),
         ("week,n / 202001.0,4 / 202002.0,9", {}, ["2019-12-30", "2020-01-06"]),
         (
             "date,time,zone,n / 2021-03-02,00:00,+01:00,5 / 2021-03-02,01:00,+01:00,8",
