@@ -74,7 +74,8 @@ def _parse(texts: pd.Series, heading: str, options: SeriesOptions) -> tuple[pd.S
         return dates + clock, offsets
     dates = _in_utc(texts, date_format)
     if "%" not in date_format:  # pandas' "ISO8601" and "mixed" apply an offset, so they get only the day
-        dates = (_in_utc(days, date_format) + clock).where(offsets.notna(), dates)
+        with_offset = offsets.notna() & dates.notna()
+        dates = (_in_utc(days.where(with_offset), date_format) + clock).where(with_offset, dates)
         dates = dates.mask(texts.str.contains(_SHORT_OFFSET))
     elif dates.isna().all():  # the format may be that of the day alone
         dates = _in_utc(days, date_format) + clock

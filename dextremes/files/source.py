@@ -87,6 +87,7 @@ def _readings(raw: bytes, encodings: list[str]) -> Iterator[str]:
 def _sense(text: str) -> tuple[int, int]:
     """In a wrong encoding, a text gains control characters, or loses its line ends and its digits."""
     opening = text[:_OPENING]
-    if _CONTROL.search(opening):
+    n_line_ends, n_digits = sum(map(opening.count, "\r\n")), sum(map(opening.count, "0123456789"))
+    if _CONTROL.search(opening) or not n_digits:
         return 0, 0
-    return sum(map(opening.count, "\r\n")), sum(map(opening.count, "0123456789"))
+    return n_line_ends, n_digits

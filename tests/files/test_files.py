@@ -123,6 +123,7 @@ def test_workbooks(tmp_path):
         ('x\n"3\n4\n', None, "quotation mark"),
         (" \n\n", None, "empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00", None, "not text"),
+        (b"\xef\xbb\xbfa,n\nA,5\nB,7\n\x00", None, "not text"),
         (b"PK\x03\x04 cut short", None, "not a readable"),
         (b"\xd0\xcf\x11\xe0", None, "old or password"),
     ],
