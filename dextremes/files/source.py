@@ -69,7 +69,7 @@ def _unpack(raw: bytes, sheet: str | None) -> tuple[bytes, str | None]:
 def _decode(raw: bytes, encoding: str | None) -> str:
     if raw.startswith(_OLD_EXCEL):
         raise ValueError("this is an old or password-protected Excel file. Save the file as .xlsx or CSV.")
-    text = max(_readings(raw, [encoding] if encoding else _ENCODINGS), key=_sense, default=None)
+    text = max(_decodings(raw, [encoding] if encoding else _ENCODINGS), key=_sense, default=None)
     if text is None or _CONTROL.search(text):
         raise ValueError(
             f"the file is not text in the encoding {encoding or 'UTF-8'}. Save the file as CSV in UTF-8, or "
@@ -78,7 +78,7 @@ def _decode(raw: bytes, encoding: str | None) -> str:
     return text
 
 
-def _readings(raw: bytes, encodings: list[str]) -> Iterator[str]:
+def _decodings(raw: bytes, encodings: list[str]) -> Iterator[str]:
     for encoding in encodings:
         with suppress(UnicodeDecodeError, LookupError):
             yield raw.decode(encoding)

@@ -21,12 +21,11 @@ from .table import Table
 _OBSERVATION, _DOUBTFUL, _TOTAL = range(3)
 
 _ALL = r"(?:all|alle|tous|toutes|todos|tutti)\b"
-_TOTAL_WORD = (
+_TOTAL_WORD = re.compile(
     r"\b((sub|sous-|zwischen)?(tota(l|le|al|lt|ls|ux|les)|sum(me|ma|a)?)|(ins)?gesamt\w*|zusammen|ensemble"
     r"|overall|somme|soma|toplam|razem|ogółem|celkem|összesen|yhteensä|i alt|итого|всего|σύνολο)\b"
     rf"|^{_ALL}|合計|合计|総数|总计|總計|小計|합계|المجموع"
 )
-_MENTIONS_TOTAL = re.compile(_TOTAL_WORD)
 # What a total is usually the total of.
 _GROUPS = "age|area|case|categorie|cause|countrie|district|group|item|person|region|sexe|state|type|year"
 _SUMMARIES = "(total|mean|average|median|max|maximum|mittelwert|moyenne|media):?"
@@ -66,9 +65,10 @@ def without_totals(table: Table, column: int | None, options: Options, by: int |
         verdicts[verdicts == _DOUBTFUL] = _TOTAL
     else:
         _report(table, lines[verdicts == _TOTAL], lines[verdicts == _DOUBTFUL], options)
-    if verdicts[verdicts != _OBSERVATION].tolist() == [_TOTAL]:
-        _compare_with_total(values[verdicts != _TOTAL], values[verdicts.argmax()], options)
-    return table.without(lines[verdicts == _TOTAL])
+    skipped = verdicts == _TOTAL
+    if skipped.sum() == 1 and _DOUBTFUL not in verdicts:
+        _compare_with_total(values[~skipped], values[skipped][0], options)
+    return table.without(lines[skipped])
 
 
 def _report(table: Table, skipped: pd.Index, doubtful: pd.Index, options: Options) -> None:
@@ -101,7 +101,7 @@ def _by_label(table: Table, values: Array, column: int | None, by: int | None) -
     for j in np.flatnonzero(table.kinds.eq(TEXT).any()).tolist():
         labels = table.cells[j]
         texts = labels[table.kinds[j] == TEXT].unique()
-        rows = np.flatnonzero(labels.isin([text for text in texts if _MENTIONS_TOTAL.search(key(text))]))
+        rows = np.flatnonzero(labels.isin([text for text in texts if _TOTAL_WORD.search(key(text))]))
         if j in (by, column):  # in the place of a number or a date, the label can be nothing else
             verdicts[rows] = _TOTAL
         elif column is not None:
@@ -124,35 +124,44 @@ def _confirmed(values: Array, rows: Array, labels: pd.Series, heading: str) -> A
     claimed = values[rows]
     parts = np.nan_to_num(values)
     parts[rows] = 0
-    plain = np.array([_is_no_name(label, heading) for label in labels])
-    common_name = labels.map(key).str.match(_ALL).to_numpy(dtype=bool) & ~plain  # many names begin with "All"
+    plain = _are_no_names(labels, heading)
     # A total of the whole table stands first or last, unless there are so many labels that they are names.
-    at_an_end = np.isin(rows, [0, len(values) - 1] if len(rows) <= 2 else [])
+    at_an_end = np.isin(rows, [0, len(values) - 1]) & (len(rows) <= 2)
     largest = claimed >= parts.max()
     large = claimed >= _LOWEST * parts.sum()
 
     # A total may be far above the sum if some parts are missing, or if the label leaves no doubt.
-    highest = np.inf if np.isnan(np.delete(values, rows)).any() else _HIGHEST * parts.sum()
-    grand = large & (plain | (claimed <= highest))
+    open_ended = plain | np.isnan(np.delete(values, rows)).any()
+    grand = large & (open_ended | (claimed <= _HIGHEST * parts.sum()))
     grand |= 2 * claimed == np.nansum(values)  # the sum of all other rows, whatever their labels
-    grand |= at_an_end & np.where(plain, largest | np.isnan(claimed), _sums_overlapping_parts(claimed, parts))
-    total = grand | _subtotals(claimed, rows, parts, grand, labels)
+    grand |= at_an_end & _sums_overlapping_parts(claimed, parts)
+    grand |= at_an_end & plain & (largest | np.isnan(claimed))
 
+    # Many names begin with "All", so such a row is a suspect only if its size stands out.
+    common_name = labels.map(key).str.match(_ALL).to_numpy(dtype=bool)
     stands_out = claimed >= min(_TOWERING * parts.max(), parts.sum() / 2)
-    could_be_total = np.where(common_name, at_an_end & stands_out, at_an_end | plain)
-    return np.select([total, large, largest & could_be_total], [_TOTAL, _DOUBTFUL, _DOUBTFUL], _OBSERVATION)
+    could_be_total = plain | (at_an_end & (stands_out | ~common_name))
+
+    verdicts = np.full(len(rows), _OBSERVATION)
+    verdicts[large | (largest & could_be_total)] = _DOUBTFUL
+    verdicts[grand | _subtotals(claimed, rows, parts, grand, labels)] = _TOTAL
+    return verdicts
 
 
-def _is_no_name(label: str, heading: str) -> bool:
-    """Whether a label is like "TOTAL" or "All schools", and not like "All Saints" or "Total Recall".
+def _are_no_names(labels: pd.Series, heading: str) -> Array:
+    """Which labels are like "TOTAL" or "All schools", and not like "All Saints" or "Total Recall".
 
     Such a label is a word for a total, alone or with a group or a remark, or else it ends in "total".
     Somme and Soma are also places.
     """
     group = rf" (?:{_GROUPS}|{re.escape(heading)})s| g[eé]n[eé]ral"
-    plain = rf"^(?!somme|soma)(?:{_TOTAL_WORD})(?:{group})?(?:\W*$| ?[,:(])|\btotal\W*$"
-    like_a_sentence = " " in label and label == label.capitalize()  # a name has more capitals
-    return like_a_sentence or bool(re.search(plain, key(label)))
+    plain = re.compile(rf"^(?!somme|soma)(?:{_TOTAL_WORD.pattern})(?:{group})?(?:\W*$| ?[,:(])|\btotal\W*$")
+
+    def is_no_name(label: str) -> bool:
+        like_a_sentence = " " in label and label == label.capitalize()  # a name has more capitals
+        return like_a_sentence or bool(plain.search(key(label)))
+
+    return np.array([is_no_name(label) for label in labels])
 
 
 def _sums_overlapping_parts(claimed: Array, parts: Array) -> Array:
@@ -174,9 +183,9 @@ def _subtotals(claimed: Array, rows: Array, parts: Array, grand: Array, labels: 
     above, below = block_sums[:-1], block_sums[1:]
     adds_up = grand | (claimed == above) | (claimed == below)
     if adds_up.mean() <= 0.5:
-        return grand
+        return np.zeros(len(rows), dtype=bool)
     # Most add up. Any other with the same word in its label is a subtotal of rounded or hidden counts.
-    words = labels.map(key).str.extract(f"({_TOTAL_WORD})")[0]
+    words = labels.map(key).str.extract(f"({_TOTAL_WORD.pattern})")[0]
     return words.isin(words[adds_up]).to_numpy()
 
 

@@ -9,10 +9,6 @@ import pytest
 import dextremes as dx
 
 
-def days(*texts):
-    return list(map(pd.Timestamp, texts))
-
-
 @pytest.mark.parametrize(
     ("text", "column", "right"),
     [
@@ -100,7 +96,7 @@ def test_counts_whose_name_ends_in_day_are_no_days(said, name):
     ],
 )
 def test_parts_of_dates_that_look_like_other_parts(said, text, options, right):
-    assert list(said(dx.read_series, text, **options)[0].index) == days(*right)
+    assert list(said(dx.read_series, text, **options)[0].index) == list(map(pd.Timestamp, right))
 
 
 def test_a_month_goes_with_its_own_year(said):
